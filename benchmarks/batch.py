@@ -88,7 +88,7 @@ def count_plans(archive: str, results: str) -> None:
     """The FFT plans that one worker makes for each of its first captures."""
     from detectors import scan_many
     from detectors.batch import many, work
-    from detectors.receiver import fftw
+    from detectors.receiver.engine import fftw
 
     made, plan = [], fftw.FFTW
 

@@ -24,7 +24,7 @@ import numpy as np
 
 from benchmarks.processes import run
 from detectors.receiver._kernel import variants
-from detectors.receiver.variants import chosen_kernel
+from detectors.receiver.engine.variants import chosen_kernel
 
 CISPR = [str(Path(sys.executable).with_name("cispr"))]
 SAMPLE = Path(__file__).resolve().parents[1] / "captures" / "converter.isf"

@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     from detectors.batch.many import scan_many
     from detectors.capture.capture import Capture
     from detectors.capture.opening import open_capture
-    from detectors.compliance.limit import Limit
-    from detectors.compliance.limit_files import load_limit
-    from detectors.compliance.verdict import Verdict, check
+    from detectors.compliance.limits.limit import Limit
+    from detectors.compliance.limits.limit_files import load_limit
+    from detectors.compliance.verdict.verdict import Verdict, check
+    from detectors.core.errors import InputError
     from detectors.description import describe
-    from detectors.errors import InputError
     from detectors.receiver.scan import scan
-    from detectors.spectrum.loading import load_spectrum
+    from detectors.spectrum.io.loading import load_spectrum
     from detectors.spectrum.spectrum import Spectrum
 
 __all__ = [
@@ -37,14 +37,14 @@ __all__ = [
 # Loaded on first use, so that `cispr --help` does not wait for NumPy.
 _HOMES = {
     "Capture": "capture.capture",
-    "InputError": "errors",
-    "Limit": "compliance.limit",
+    "InputError": "core.errors",
+    "Limit": "compliance.limits.limit",
     "Spectrum": "spectrum.spectrum",
-    "Verdict": "compliance.verdict",
-    "check": "compliance.verdict",
+    "Verdict": "compliance.verdict.verdict",
+    "check": "compliance.verdict.verdict",
     "describe": "description",
-    "load_limit": "compliance.limit_files",
-    "load_spectrum": "spectrum.loading",
+    "load_limit": "compliance.limits.limit_files",
+    "load_spectrum": "spectrum.io.loading",
     "open_capture": "capture.opening",
     "scan": "receiver.scan",
     "scan_many": "batch.many",

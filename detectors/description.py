@@ -5,13 +5,13 @@ from typing import Any
 
 from detectors.capture.capture import Capture
 from detectors.capture.opening import inspect_capture, read_options
-from detectors.errors import SettingsError
-from detectors.notices import Notice
-from detectors.outputs import StrPath
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import union
 from detectors.receiver.bands import BANDS, Band
-from detectors.receiver.geometry import settling_time
+from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.ranges import usable_range
-from detectors.spectrum.ranges import union
 
 FLAGS = {"sample_rate": "--rate", "center": "--center", "scale": "--scale"}
 

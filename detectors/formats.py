@@ -2,7 +2,7 @@
 
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import ArraySamples, BinaryFile, FileSamples, Samples
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 __all__ = [
     "ArraySamples",

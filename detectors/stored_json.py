@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from detectors.errors import InputError
-from detectors.outputs import StrPath, replacing
+from detectors.core.errors import InputError
+from detectors.core.outputs import StrPath, replacing
 from detectors.text.decoding import read_text
 from detectors.version import __version__
 

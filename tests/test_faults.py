@@ -17,8 +17,8 @@ import pytest
 
 from detectors import signals
 from detectors.cli.main import run
-from detectors.outputs import replacing
-from detectors.spectrum.guarded_file import GuardedFile
+from detectors.core.outputs import replacing
+from detectors.spectrum.io.guarded_file import GuardedFile
 
 resource = pytest.importorskip("resource", reason="these faults are staged with POSIX calls")
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from detectors.analysis.apd import amplitude_distribution
-    from detectors.analysis.clicks import count_clicks
-    from detectors.analysis.harmonics import find_harmonics
-    from detectors.analysis.modes import split_modes
+    from detectors.analysis.clicks.counting import count_clicks
+    from detectors.analysis.harmonics.labelling import find_harmonics
+    from detectors.analysis.modes.splitting import split_modes
     from detectors.analysis.zerospan import zero_span
 
 __all__ = ["amplitude_distribution", "count_clicks", "find_harmonics", "split_modes", "zero_span"]
@@ -15,9 +15,9 @@ __all__ = ["amplitude_distribution", "count_clicks", "find_harmonics", "split_mo
 # Loaded on first use: every scan labels its emissions, and should not wait for the rest.
 _HOMES = {
     "amplitude_distribution": "apd",
-    "count_clicks": "clicks",
-    "find_harmonics": "harmonics",
-    "split_modes": "modes",
+    "count_clicks": "clicks.counting",
+    "find_harmonics": "harmonics.labelling",
+    "split_modes": "modes.splitting",
     "zero_span": "zerospan",
 }
 

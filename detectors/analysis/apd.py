@@ -9,13 +9,13 @@ import numpy as np
 from detectors.analysis import tuning
 from detectors.analysis.tuning import Progress, Transducers, rounded
 from detectors.capture.opening import CaptureLike, as_capture, read_options
-from detectors.errors import SettingsError
-from detectors.notices import Notice, unique
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice, unique
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.bands import NOISE_PER_6DB_BANDWIDTH
 from detectors.receiver.envelope import stream_envelope
 from detectors.receiver.levels import SILENCE
-from detectors.spectrum.spectrum import Floats
-from detectors.units import format_hz, format_seconds, parse_positive
 
 STEP = 0.1
 """In dB. CISPR 16-1-1 asks for 0.25 dB or finer."""

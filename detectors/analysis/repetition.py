@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.analysis.tuning import Envelope
-from detectors.spectrum.spectrum import Floats
+from detectors.core.ranges import Floats
 
 _FRAME = 1 << 14
 _COARSENING = 8

@@ -11,20 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.capture.capture import Capture
-from detectors.compliance.corrections import load_corrections
-from detectors.errors import LimitError
-from detectors.notices import Notice
-from detectors.outputs import StrPath
-from detectors.receiver import caveats
+from detectors.compliance.transducers.corrections import load_corrections
+from detectors.core.errors import LimitError
+from detectors.core.notices import Notice
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats, describe
+from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
+from detectors.receiver.health import scan_warnings
 from detectors.receiver.levels import SILENCE
 from detectors.receiver.offsets import dc_level, dc_spike
 from detectors.receiver.records import record_of
 from detectors.spectrum.correcting import corrected_unit, total_db
-from detectors.spectrum.ranges import describe
-from detectors.spectrum.spectrum import Floats
 from detectors.spectrum.transducer import Transducer
-from detectors.units import LEVEL_UNITS, format_hz
 
 Envelope = NDArray[np.float32]
 Progress = Callable[[float, float | None], None]
@@ -89,9 +88,9 @@ def capture_warnings(capture: Capture, frequencies: Sequence[float], rbw: float)
     """Ask after the samples have been read, when clipping is known."""
     notices = list(capture.warnings)
     if at_rails := capture.clipped():
-        notices.append(caveats.clipped(at_rails))
+        notices.append(scan_warnings.clipped(at_rails))
     if capture.interrupted:
-        notices.append(caveats.interrupted(capture.duration))
+        notices.append(scan_warnings.interrupted(capture.duration))
     center = capture.center
     if capture.sdr and center and any(abs(each - center) < rbw for each in frequencies):
         if capture.sequential:  # Its start is gone, so the spike cannot be looked for.
@@ -99,9 +98,9 @@ def capture_warnings(capture: Capture, frequencies: Sequence[float], rbw: float)
                 f"{format_hz(center)} is the SDR's centre, where any DC spike of its own adds to "
                 "the readings. Tune a little to one side."
             )
-            notices.append(Notice("dc-spike", message))
+            notices.append(Notice.of("dc-spike", message))
         elif dc_spike(record_of(capture)):
-            notices.append(caveats.spike_measured(center))
+            notices.append(scan_warnings.spike_measured(center))
     return notices
 
 
@@ -110,7 +109,7 @@ def edge_warnings(capture: Capture, stream: EnvelopeStream) -> list[Notice]:
         return []
     record = record_of(capture)
     offset = 0 if capture.iq else dc_level(record)
-    return list(caveats.event_at_edge(record, stream.band.width_6db(stream.rbw), offset))
+    return list(scan_warnings.event_at_edge(record, stream.band.width_6db(stream.rbw), offset))
 
 
 def first_segment_warnings(capture: Capture) -> list[Notice]:
@@ -120,7 +119,7 @@ def first_segment_warnings(capture: Capture) -> list[Notice]:
         f"{capture.name}: only the first of {capture.segments} segments was analysed, as time "
         "does not run on between them. Choose one with --segment."
     )
-    return [Notice("first-segment", message, blocks_pass=True)]
+    return [Notice.of("first-segment", message)]
 
 
 def rounded(values: ArrayLike, digits: int = 2) -> Any:

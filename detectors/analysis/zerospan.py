@@ -14,13 +14,13 @@ from detectors.analysis.thinning import PeakThinner
 from detectors.analysis.tuning import Envelope, Progress, Transducers, rounded
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture, read_options
-from detectors.errors import SettingsError
-from detectors.notices import Notice, unique
-from detectors.receiver import caveats
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice, unique
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
+from detectors.receiver.health import scan_warnings
 from detectors.receiver.settings import scan_settings
-from detectors.spectrum.spectrum import Floats
-from detectors.units import format_hz, format_seconds, parse_positive
 
 MOST_POINTS = 4000
 _REPEAT_BELOW = 1.0
@@ -108,9 +108,9 @@ def zero_span(
         repeated = periodic or dwell == "repeat" or (dwell == "auto" and short)
         if repeated:
             _settle(tracker, capture, stream, np.concatenate(head) if short else None)
-            notices += [] if periodic else [caveats.repetition_assumed(capture.duration)]
+            notices += [] if periodic else [scan_warnings.repetition_assumed(capture.duration)]
         elif short:
-            notices.append(caveats.meters_unsettled(capture.duration))
+            notices.append(scan_warnings.meters_unsettled(capture.duration))
 
     thinner, finder = PeakThinner(3, MOST_POINTS), RepetitionFinder(stream.interval)
     total = total_square = 0.0

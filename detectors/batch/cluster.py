@@ -15,8 +15,8 @@ from typing import Any
 
 from detectors.batch import keys
 from detectors.batch.records import Answer, Job, Task, failure
-from detectors.errors import InputError
-from detectors.extras import require
+from detectors.core.errors import InputError
+from detectors.core.extras import require
 
 CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 60.0

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from detectors.errors import OutputError
-from detectors.outputs import BusyError, try_lock, write_error
+from detectors.core.errors import OutputError
+from detectors.core.outputs import BusyError, try_lock, write_error
 
 STATE = ".cispr-batch"
 SUMMARY = "summary.csv"

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from detectors.batch.folder import INDEX, PAGES, SUMMARY, page_name
-from detectors.batch.summary import WORST_FIRST, Row, Summary
+from detectors.batch.summary import Row, Summary
 from detectors.bench.setup import Setup
-from detectors.outputs import replacing
-from detectors.report.chart import outcome_color
-from detectors.report.templating import render
-from detectors.report.wording import CAVEAT, plain
+from detectors.core.outcome import WORST_FIRST
+from detectors.core.outputs import replacing
+from detectors.report.content.chart import outcome_color
+from detectors.report.content.wording import CAVEAT, plain
+from detectors.report.render.templating import render
 from detectors.version import __version__
 
 if TYPE_CHECKING:
-    from detectors.compliance.verdict import Verdict
+    from detectors.compliance.verdict.verdict import Verdict
 
 _PACKAGE = "detectors.batch"
 _ROWS = Markup("<rows/>")
@@ -28,8 +29,8 @@ _ERROR_COLOR = "#6a1b9a"
 
 
 def write_page(path: Path, verdict: "Verdict") -> None:
+    from detectors.report.content.spectrum_chart import capture_names
     from detectors.report.notebook import as_html
-    from detectors.report.spectrum_chart import capture_names
 
     text = render(
         "capture.html", _PACKAGE, title=capture_names(verdict.spectrum),

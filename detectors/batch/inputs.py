@@ -8,8 +8,8 @@ from pathlib import Path
 
 from detectors.batch.folder import INDEX, STATE, SUMMARY, ResultsFolder
 from detectors.capture.survey import description_of
-from detectors.errors import CaptureError, OutputError
-from detectors.outputs import StrPath
+from detectors.core.errors import CaptureError, OutputError
+from detectors.core.outputs import StrPath
 
 _OUR_SUFFIXES = (".h5", ".html", ".partial")
 

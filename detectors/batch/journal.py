@@ -16,8 +16,8 @@ from typing import Any, Self
 from detectors.batch.folder import ResultsFolder
 from detectors.batch.inputs import common_folder
 from detectors.batch.records import SKIPPED, Record, output_stamp
-from detectors.errors import OutputError
-from detectors.outputs import replacing, write_error
+from detectors.core.errors import OutputError
+from detectors.core.outputs import replacing, write_error
 
 FORMAT = "cispr-detectors-batch"
 FORMAT_VERSION = 1

@@ -18,8 +18,8 @@ from detectors.batch.preflight import refuse_absurd_grid, refuse_unusable
 from detectors.batch.records import SKIPPED, Answer, Job, Record, Task, failure, input_stamp
 from detectors.batch.summary import Row, Summary, severity, write_summary
 from detectors.bench.setup import Setup, make_setup
-from detectors.errors import CaptureError, InputError
-from detectors.outputs import StrPath
+from detectors.core.errors import CaptureError, InputError
+from detectors.core.outputs import StrPath
 
 Progress = Callable[[float, float], None]
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from detectors.bench.setup import Setup
 from detectors.capture.opening import as_capture
 from detectors.capture.registry import format_named
-from detectors.compliance.fit import refuse_other_range
-from detectors.compliance.scope import EVERYTHING
-from detectors.errors import InputError
+from detectors.compliance.verdict.limit_mismatch import refuse_other_range
+from detectors.core.errors import InputError
+from detectors.core.ranges import EVERYTHING
 from detectors.receiver.ranges import usable_range, wanted_pieces
 from detectors.receiver.sweeps import MOST_POINTS, Tuning, plan_sweeps
 

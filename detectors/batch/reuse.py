@@ -10,13 +10,13 @@ import h5py
 from detectors.batch.keys import grid_keys
 from detectors.bench.measuring import judge
 from detectors.bench.setup import Setup, judging_record
-from detectors.compliance.between_points import open_cells
-from detectors.compliance.findings import Findings
-from detectors.compliance.verdict import Verdict
-from detectors.errors import InputError
-from detectors.outputs import replacing
-from detectors.spectrum.guarded_file import GuardedFile
-from detectors.spectrum.result_file import read_result
+from detectors.compliance.verdict.between_points import open_cells
+from detectors.compliance.verdict.findings import Findings
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import InputError
+from detectors.core.outputs import replacing
+from detectors.spectrum.io.guarded_file import GuardedFile
+from detectors.spectrum.io.result_file import read_result
 
 GUARD = 0.1
 """In dB: how clear of the limit the grid must be, and how far off the margin may be."""

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from detectors.batch.folder import SUMMARY
+from detectors.core.outcome import WORST_FIRST
 from detectors.text.csv_writing import write_csv
 
-WORST_FIRST = ("error", "fail", "inconclusive", "pass", "done")
 COLUMNS = ("capture", "outcome", "margin_db", "frequency_hz", "detector", "message")
 
 

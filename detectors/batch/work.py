@@ -30,12 +30,12 @@ from detectors.capture.formats import table
 from detectors.capture.opening import as_capture, read_head
 from detectors.capture.registry import UnknownFormatError, detect_format
 from detectors.capture.survey import find_captures
-from detectors.compliance.emissions import decibels
-from detectors.compliance.verdict import Verdict
-from detectors.errors import CaptureError, InputError, OutputError
-from detectors.outputs import BusyError, DiskFullError, write_error
+from detectors.compliance.verdict.emissions import decibels
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import CaptureError, InputError, OutputError
+from detectors.core.outputs import BusyError, DiskFullError, write_error
 from detectors.receiver.provenance import sample_file
-from detectors.spectrum import layout
+from detectors.spectrum.io import layout
 
 LONGEST_WAIT = 600.0
 """Seconds. On a cluster, a task of a run that was killed goes on until its capture is done."""

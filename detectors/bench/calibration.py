@@ -10,15 +10,15 @@ from statistics import fmean
 import numpy as np
 
 from detectors.capture.capture import Capture
-from detectors.errors import CaptureError, SettingsError
-from detectors.outputs import StrPath
+from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.outputs import StrPath
+from detectors.core.units import format_hz, parse_quantity
 from detectors.receiver.bands import band_at
 from detectors.receiver.ranges import usable_range
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.csv_writing import write_csv
-from detectors.units import format_hz, parse_quantity
 
 DBM_TO_DBUV = 90 + 10 * math.log10(50)
 LEAST_PROMINENCE = 20.0

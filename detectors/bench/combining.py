@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from detectors.bench.measuring import judge, open_spectrum
 from detectors.bench.setup import Setup, judging_record
-from detectors.compliance.corrections import Corrections, apply_corrections
-from detectors.compliance.verdict import Verdict
-from detectors.outputs import StrPath
-from detectors.spectrum.merging import merge
-from detectors.spectrum.result_file import write_spectrum
+from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.outputs import StrPath
+from detectors.spectrum.io.result_file import write_spectrum
+from detectors.spectrum.merge.merging import merge
 
 
 def merge_files(paths: Sequence[StrPath], setup: Setup, output: StrPath | None = None) -> Verdict:

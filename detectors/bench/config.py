@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from detectors.compliance.limit_files import is_built_in
-from detectors.errors import SettingsError
-from detectors.outputs import StrPath
+from detectors.compliance.limits.limit_files import is_built_in
+from detectors.core.errors import SettingsError
+from detectors.core.outputs import StrPath
 from detectors.text.toml_files import load_toml
 
 _QUANTITY, _TEXT, _COUNT, _SWITCH = (str, int, float), (str,), (int,), (bool,)

@@ -4,19 +4,19 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 
-from detectors.analysis.harmonics import label_emissions
+from detectors.analysis.harmonics.labelling import label_emissions
 from detectors.bench.setup import Setup, judging_record
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
-from detectors.compliance.corrections import Corrections, apply_corrections
-from detectors.compliance.fit import refuse_other_range, refuse_other_unit
-from detectors.compliance.scope import EVERYTHING
-from detectors.compliance.verdict import Verdict, decide
-from detectors.outputs import StrPath
+from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
+from detectors.compliance.verdict.verdict import Verdict, decide
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import EVERYTHING
+from detectors.core.units import LEVEL_UNITS
 from detectors.spectrum.correcting import corrected_unit
-from detectors.spectrum.result_file import ResultWriter
+from detectors.spectrum.io.result_file import ResultWriter
 from detectors.spectrum.spectrum import Spectrum
-from detectors.units import LEVEL_UNITS
 
 Progress = Callable[[float, float | None], None]
 
@@ -56,7 +56,7 @@ def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
 
 def open_spectrum(path: StrPath, setup: Setup) -> Spectrum:
     """A stored result, or an instrument's trace with what the set-up says about it."""
-    from detectors.spectrum.loading import load_spectrum
+    from detectors.spectrum.io.loading import load_spectrum
 
     return load_spectrum(
         path, detector=setup.trace_detector, rbw=setup.scan.rbw, unit=setup.trace_unit

@@ -12,15 +12,16 @@ import numpy as np
 from detectors.bench.config import load_config, refuse_unknown
 from detectors.capture.opening import read_options
 from detectors.capture.recording import ReadOptions
-from detectors.compliance.corrections import Corrections, load_corrections
-from detectors.compliance.limit import Limit
-from detectors.compliance.limit_files import load_limit
-from detectors.compliance.rules import Rules, verdict_rules
-from detectors.errors import LimitError, SettingsError
-from detectors.outputs import StrPath
+from detectors.compliance.limits.limit import Limit
+from detectors.compliance.limits.limit_files import load_limit
+from detectors.compliance.transducers.corrections import Corrections, load_corrections
+from detectors.compliance.verdict.rules import Rules, verdict_rules
+from detectors.core.detector_table import DETECTORS
+from detectors.core.errors import LimitError, SettingsError
+from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
-from detectors.spectrum.spectrum import DETECTORS, Spectrum
+from detectors.spectrum.spectrum import Spectrum
 
 _READ_FLAGS = {
     "channel": "channel", "segment": "segment", "format": "format", "rate": "sample_rate",
@@ -156,7 +157,7 @@ def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]
 def _rules(values: dict[str, Any], scan: ScanSettings) -> Rules:
     ambient = values.get("ambient")
     if ambient is not None and not isinstance(ambient, Spectrum):
-        from detectors.spectrum.loading import load_spectrum
+        from detectors.spectrum.io.loading import load_spectrum
 
         ambient = load_spectrum(ambient)
     ambient = None if ambient is None else replace(ambient, remeasure=None)

@@ -11,9 +11,9 @@ import numpy as np
 from detectors.capture.choosing import choose_channel, choose_segment, time_window
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.samples import Block, Samples
-from detectors.errors import CaptureError, SettingsError
-from detectors.notices import Notice, unique
-from detectors.units import format_hz
+from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.notices import Notice, unique
+from detectors.core.units import format_hz
 
 LARGEST_SAMPLE = 1e12
 """Instruments write 9.9e37 and the like for "overload"; no real sample comes near this."""
@@ -200,7 +200,7 @@ class Capture:
     def _overrides(self) -> Iterator[Notice]:
         given, stated = self._options.sample_rate, self._channel.sample_rate
         if given and stated and not math.isclose(given, stated, rel_tol=1e-4):
-            yield Notice(
+            yield Notice.of(
                 "rate-overridden",
                 f"The capture states a sample rate of {format_hz(stated)}, but the "
                 f"{format_hz(given)} of --rate was used.",

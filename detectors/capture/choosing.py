@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from detectors.capture.recording import Channel, ReadOptions
-from detectors.errors import CaptureError, SettingsError
-from detectors.units import format_seconds
+from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.units import format_seconds
 
 _NUMBERED = re.compile(r"(?:c|ch|chan|channel|ai)?[ _]?(\d{1,6})", re.IGNORECASE)
 

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.errors import CaptureError, InputError
+from detectors.core.errors import CaptureError, InputError
 
 LARGEST_INFLATED = 1 << 30
 LARGEST_METADATA = 64 << 20

@@ -13,9 +13,9 @@ from detectors.capture.pipe import is_pipe, pipe_name
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.registry import HEAD_BYTES, detect_format, format_named
 from detectors.capture.samples import ArraySamples
-from detectors.errors import CaptureError, SettingsError
-from detectors.outputs import StrPath
-from detectors.units import parse_positive, parse_quantity
+from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.outputs import StrPath
+from detectors.core.units import parse_positive, parse_quantity
 
 CaptureLike = StrPath | Capture | NDArray[Any]
 
@@ -100,7 +100,7 @@ def inspect_capture(source: StrPath, options: ReadOptions) -> Capture:
 
 
 def _open_pipe(path: Path, options: ReadOptions) -> Capture:
-    from detectors.capture.formats import raw
+    from detectors.capture.formats.sdr import raw
 
     kind = format_named(options.format).name if options.format else raw.type_from_name(path)
     if kind is None or kind not in raw.TYPES:

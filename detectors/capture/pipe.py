@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.samples import Block, CodedSamples, integer_coding
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 STANDARD_INPUT = Path("-")
 READ_AHEAD_BYTES = 64 << 20

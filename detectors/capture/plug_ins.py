@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from detectors.capture.recording import Format, ReadOptions, Recording
-from detectors.errors import CaptureError, InputError
+from detectors.core.errors import CaptureError, InputError
 
 ENTRY_POINT_GROUP = "detectors.formats"
 

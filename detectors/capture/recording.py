@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.samples import Samples
-from detectors.notices import Notice
+from detectors.core.notices import Notice
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,30 @@ from pathlib import Path
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.plug_ins import load_plug_ins
 from detectors.capture.recording import Format
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
 
 HEAD_BYTES = 1 << 16
 
 # Each module lists its FORMATS. Those with a signature are asked first, then plug-ins, and last
 # those that are recognised by their shape or their name.
 _WITH_SIGNATURE = (
-    "numpy_files", "tek_isf", "tek_wfm", "rigol_wfm", "keysight_bin", "lecroy_trc", "wav", "tdms",
-    "sigmf", "iq_tar", "rs_bin", "keysight_h5", "matlab", "hdf5", "spice_raw",
-)  # fmt: skip
-_WITHOUT_SIGNATURE = ("raw", "siglent_bin", "table")
+    "arrays.numpy_files",
+    "scopes.tek_isf",
+    "scopes.tek_wfm",
+    "scopes.rigol_wfm",
+    "scopes.keysight_bin",
+    "scopes.lecroy_trc",
+    "sdr.wav",
+    "arrays.tdms",
+    "sdr.sigmf",
+    "sdr.iq_tar",
+    "scopes.rs_bin",
+    "scopes.keysight_h5",
+    "arrays.matlab",
+    "arrays.hdf5",
+    "spice.spice_raw",
+)
+_WITHOUT_SIGNATURE = ("sdr.raw", "scopes.siglent_bin", "table")
 
 
 class UnknownFormatError(NotACaptureError):
@@ -32,7 +45,7 @@ def formats() -> Iterator[Format]:
 
 
 def format_named(name: str) -> Format:
-    from detectors.capture.formats import raw
+    from detectors.capture.formats.sdr import raw
 
     if kind := raw.canonical_type(name):
         return next(candidate for candidate in raw.FORMATS if candidate.name == kind)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 _PREFIXES = {
     "": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "μ": 1e-6,

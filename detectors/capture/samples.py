@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 Block = NDArray[Any]
 """Samples as float32, or complex64 for IQ."""

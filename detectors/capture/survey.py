@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from detectors.capture.formats.hdf5 import is_result_file
-from detectors.capture.formats.raw import type_from_name
-from detectors.capture.formats.sigmf import metadata_beside
+from detectors.capture.formats.arrays.hdf5 import is_result_file
+from detectors.capture.formats.sdr.raw import type_from_name
+from detectors.capture.formats.sdr.sigmf import metadata_beside
 from detectors.capture.opening import read_head
 from detectors.capture.recording import ReadOptions
 from detectors.capture.registry import UnknownFormatError, detect_format
-from detectors.errors import InputError
+from detectors.core.errors import InputError
 from detectors.text.decoding import looks_like_text
 
 # A file named like this that no reader recognises is damaged or unsupported, not a bystander.

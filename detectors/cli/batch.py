@@ -5,11 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import finish, print_error, print_json, print_table, progress_bar, say
-from detectors.cli.flags import option
-from detectors.cli.setup_flags import SCAN_FLAGS, with_setup
-from detectors.units import format_hz
+from detectors.cli.common import flags
+from detectors.cli.common.console import (
+    finish,
+    print_error,
+    print_json,
+    print_table,
+    progress_bar,
+    say,
+)
+from detectors.cli.common.flags import option
+from detectors.cli.common.setup_flags import SCAN_FLAGS, with_setup
+from detectors.core.units import format_hz
 
 if TYPE_CHECKING:
     from detectors.batch.summary import Row, Summary

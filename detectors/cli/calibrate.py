@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import print_json, print_table, say
-from detectors.cli.flags import option
-from detectors.errors import SettingsError
-from detectors.units import display_unit, format_hz, parse_positive
+from detectors.cli.common import flags
+from detectors.cli.common.console import print_json, print_table, say
+from detectors.cli.common.flags import option
+from detectors.core.errors import SettingsError
+from detectors.core.units import display_unit, format_hz, parse_positive
 
 _EACH = "Once for all captures, or once for each."
 

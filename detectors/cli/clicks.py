@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from detectors.cli import analysis_flags as shared
-from detectors.cli import flags
-from detectors.cli.console import finish, print_table, progress_bar, say
-from detectors.cli.flags import option
-from detectors.cli.plots import draw
-from detectors.cli.setup_flags import with_setup
-from detectors.errors import SettingsError
-from detectors.units import display_unit, format_hz, format_seconds
+from detectors.cli.common import analysis_flags as shared
+from detectors.cli.common import flags
+from detectors.cli.common.console import finish, print_table, progress_bar, say
+from detectors.cli.common.flags import option
+from detectors.cli.common.plots import draw
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core.errors import SettingsError
+from detectors.core.units import display_unit, format_hz, format_seconds
 
 if TYPE_CHECKING:
-    from detectors.analysis.click_results import Clicks
+    from detectors.analysis.clicks.click_results import Clicks
     from detectors.bench.setup import Setup
 
 _AT = Annotated[
@@ -52,7 +52,7 @@ def command(
     Example:
       cispr clicks thermostat.sigmf-meta --scale 0.1 --limit cispr14-mains --at 500k
     """
-    from detectors.analysis.clicks import count_clicks
+    from detectors.analysis.clicks.counting import count_clicks
     from detectors.capture.opening import as_capture
 
     if setup.limit is None:

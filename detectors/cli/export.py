@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import print_warnings, say
+from detectors.cli.common import flags
+from detectors.cli.common.console import print_warnings, say
 
 
 def command(
@@ -26,8 +26,8 @@ def command(
     Example:
       cispr export result.h5 -o result.csv
     """
-    from detectors.spectrum.export import export_csv, export_rows
-    from detectors.spectrum.loading import load_spectrum
+    from detectors.spectrum.io.export import export_csv, export_rows
+    from detectors.spectrum.io.loading import load_spectrum
     from detectors.text.csv_writing import write_rows
 
     spectrum = load_spectrum(result, detector=detector, rbw=rbw, unit=unit)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from detectors.cli import flags
-from detectors.cli.console import print_json, print_warnings, say
-from detectors.units import format_hz, format_quantity, format_seconds
+from detectors.cli.common import flags
+from detectors.cli.common.console import print_json, print_warnings, say
+from detectors.core.units import format_hz, format_quantity, format_seconds
 
 if TYPE_CHECKING:
     from detectors.description import Description

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import print_json, print_table, say
-from detectors.units import display_unit, format_hz
+from detectors.cli.common import flags
+from detectors.cli.common.console import print_json, print_table, say
+from detectors.core.units import display_unit, format_hz
 
 if TYPE_CHECKING:
-    from detectors.compliance.limit import Limit, Piece
+    from detectors.compliance.limits.limit import Limit, Piece
 
 Name = Annotated[
     str | None, typer.Argument(metavar="[NAME]", help="A limit's name, or a file of your own.")
@@ -23,7 +23,7 @@ def command(name: Name = None, as_json: flags.Json = False) -> None:
     Example:
       cispr limits cispr32-b-mains
     """
-    from detectors.compliance.limit_files import limit_names, load_limit
+    from detectors.compliance.limits.limit_files import limit_names, load_limit
 
     if name is not None:
         limit = load_limit(name)

@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from detectors.cli.console import BAD_INPUT, CRASH, INTERRUPTED, print_error
-from detectors.errors import InputError
+from detectors.cli.common.console import BAD_INPUT, CRASH, INTERRUPTED, print_error
+from detectors.core.errors import InputError
 from detectors.version import __version__
 
 # Each module has a function `command` or a Typer `app`, and imports heavy packages only when run.

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from detectors.cli import analysis_flags as shared
-from detectors.cli import flags
-from detectors.cli.console import finish, print_table, progress_bar, say
-from detectors.cli.flags import option
-from detectors.cli.plots import draw
-from detectors.cli.setup_flags import with_setup
-from detectors.errors import SettingsError
-from detectors.units import display_unit, format_hz
+from detectors.cli.common import analysis_flags as shared
+from detectors.cli.common import flags
+from detectors.cli.common.console import finish, print_table, progress_bar, say
+from detectors.cli.common.flags import option
+from detectors.cli.common.plots import draw
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core.errors import SettingsError
+from detectors.core.units import display_unit, format_hz
 
 if TYPE_CHECKING:
-    from detectors.analysis.mode_results import ModeEmission, Modes
+    from detectors.analysis.modes.mode_results import ModeEmission, Modes
     from detectors.bench.setup import Setup
 
 NeutralFile = Annotated[
@@ -54,7 +54,7 @@ def command(
     """
     from dataclasses import replace
 
-    from detectors.analysis.modes import measure_modes
+    from detectors.analysis.modes.splitting import measure_modes
     from detectors.capture.opening import as_capture
 
     if neutral_capture is None and (line is None or neutral is None):

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import print_json, print_warnings, say
-from detectors.cli.setup_flags import JUDGE_FLAGS, TRACE_FLAGS, with_setup
-from detectors.notices import unique
+from detectors.cli.common import flags
+from detectors.cli.common.console import print_json, print_warnings, say
+from detectors.cli.common.setup_flags import JUDGE_FLAGS, TRACE_FLAGS, with_setup
+from detectors.core.notices import unique
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from detectors.cli import flags
-from detectors.cli.console import finish, progress_bar
-from detectors.cli.plots import check_plot, draw
-from detectors.cli.setup_flags import SCAN_FLAGS, with_setup
-from detectors.cli.verdicts import print_verdict
+from detectors.cli.common import flags
+from detectors.cli.common.console import finish, progress_bar
+from detectors.cli.common.plots import check_plot, draw
+from detectors.cli.common.setup_flags import SCAN_FLAGS, with_setup
+from detectors.cli.common.verdicts import print_verdict
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup

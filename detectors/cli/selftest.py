@@ -4,8 +4,8 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Annotated
 
-from detectors.cli import flags
-from detectors.cli.console import finish, print_json, print_table, say
+from detectors.cli.common import flags
+from detectors.cli.common.console import finish, print_json, print_table, say
 
 
 def command(
@@ -20,10 +20,10 @@ def command(
     Example:
       cispr selftest
     """
-    from detectors.analysis.click_tests import click_checks
-    from detectors.errors import SettingsError
+    from detectors.analysis.clicks.click_tests import click_checks
+    from detectors.core.errors import SettingsError
     from detectors.receiver.bands import bands_named
-    from detectors.receiver.variants import chosen_kernel
+    from detectors.receiver.engine.variants import chosen_kernel
     from detectors.signals.conformance import conformance_checks
 
     if band is None:

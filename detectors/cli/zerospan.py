@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from detectors.cli import analysis_flags as shared
-from detectors.cli import flags
-from detectors.cli.console import progress_bar
-from detectors.cli.plots import draw
-from detectors.cli.setup_flags import with_setup
-from detectors.units import format_hz, format_quantity, format_seconds
+from detectors.cli.common import analysis_flags as shared
+from detectors.cli.common import flags
+from detectors.cli.common.console import progress_bar
+from detectors.cli.common.plots import draw
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core.units import format_hz, format_quantity, format_seconds
 
 if TYPE_CHECKING:
     from detectors.analysis.zerospan import ZeroSpan

@@ -4,24 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from detectors.plc.allowance import allowed_psd, predicted_field
-    from detectors.plc.assessing import assess
-    from detectors.plc.cumulative import (
+    from detectors.plc.broadband.assessing import assess
+    from detectors.plc.broadband.plan import write_plan
+    from detectors.plc.broadband.psd import transmit_psd
+    from detectors.plc.isn.checking import check_isn
+    from detectors.plc.models.allowance import allowed_psd, predicted_field
+    from detectors.plc.models.cumulative import (
         cumulative_aircraft,
         cumulative_ground,
         cumulative_ionosphere,
     )
-    from detectors.plc.derivation import (
+    from detectors.plc.models.derivation import (
         current_limit,
         differential_excess,
         isn_under_reading,
         port_current,
     )
-    from detectors.plc.isn import check_isn
-    from detectors.plc.noise import loop_field, man_made_noise, scale_bandwidth
-    from detectors.plc.plan import write_plan
-    from detectors.plc.psd import transmit_psd
-    from detectors.plc.t84 import check_t84
+    from detectors.plc.models.noise import loop_field, man_made_noise, scale_bandwidth
+    from detectors.plc.t84.checking import check_t84
 
 __all__ = [
     "allowed_psd",
@@ -45,15 +45,20 @@ __all__ = [
 
 # Loaded on first use, so that a model does not wait for SciPy or the receiver.
 _MODULES = {
-    "allowance": ("allowed_psd", "predicted_field"),
-    "assessing": ("assess",),
-    "cumulative": ("cumulative_aircraft", "cumulative_ground", "cumulative_ionosphere"),
-    "derivation": ("current_limit", "differential_excess", "isn_under_reading", "port_current"),
-    "isn": ("check_isn",),
-    "noise": ("loop_field", "man_made_noise", "scale_bandwidth"),
-    "plan": ("write_plan",),
-    "psd": ("transmit_psd",),
-    "t84": ("check_t84",),
+    "models.allowance": ("allowed_psd", "predicted_field"),
+    "broadband.assessing": ("assess",),
+    "models.cumulative": ("cumulative_aircraft", "cumulative_ground", "cumulative_ionosphere"),
+    "models.derivation": (
+        "current_limit",
+        "differential_excess",
+        "isn_under_reading",
+        "port_current",
+    ),
+    "isn.checking": ("check_isn",),
+    "models.noise": ("loop_field", "man_made_noise", "scale_bandwidth"),
+    "broadband.plan": ("write_plan",),
+    "broadband.psd": ("transmit_psd",),
+    "t84.checking": ("check_t84",),
 }
 
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from detectors.capture.capture import Capture
-from detectors.errors import CaptureError
-from detectors.notices import Notice
-from detectors.spectrum.spectrum import Floats
+from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice
+from detectors.core.ranges import Floats
 
 _BATCH = 1 << 20
 _LONGEST_FRAME = 3 << 20
@@ -120,7 +120,7 @@ def capture_warnings(capture: Capture) -> tuple[Notice, ...]:
         f"{capture.name}: {clipped} samples sit at the converter's rails, which lowers the "
         "output and adds harmonics; capture again on a wider range."
     )
-    return (*capture.warnings, Notice("clipped", message, blocks_pass=True, blocks_fail=True))
+    return (*capture.warnings, Notice.of("clipped", message))
 
 
 def _frames(capture: Capture, frame: int, first: int, end: int) -> Iterator[Floats]:

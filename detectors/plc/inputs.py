@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from detectors.errors import InputError, SettingsError
+from detectors.core.errors import InputError, SettingsError
+from detectors.core.units import parse_quantity
 from detectors.text.numbers import clean
-from detectors.units import parse_quantity
 
 # Wide enough for any real case, and narrow enough that no formula overflows.
 _LARGEST_DB = 300.0

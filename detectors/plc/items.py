@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from detectors.notices import Notice
+from detectors.core.notices import Notice
+from detectors.core.outcome import blocking
 
 NOT_MEASURED = "not measured"
 
@@ -46,15 +47,6 @@ def unproven(item: Item, why: str) -> Item:
 
 def doubted(item: Item, notices: Iterable[Notice]) -> Item:
     """Inconclusive where a warning says that the value may be wrong in the deciding direction."""
-    for notice in notices:
-        if {"pass": notice.blocks_pass, "fail": notice.blocks_fail}.get(item.outcome):
-            return replace(item, outcome="inconclusive", note=f"see the warning {notice.code}")
-    return item
-
-
-def overall(outcomes: Iterable[str], undecided: Iterable[str] = ()) -> str:
-    """`undecided` are the outcomes, besides `inconclusive`, that stand in the way of a pass."""
-    seen = set(outcomes)
-    if "fail" in seen:
-        return "fail"
-    return "inconclusive" if seen & {"inconclusive", *undecided} else "pass"
+    if not (blockers := blocking(item.outcome, notices)):
+        return item
+    return replace(item, outcome="inconclusive", note=f"see the warning {blockers[0].code}")

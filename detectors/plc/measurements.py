@@ -10,14 +10,14 @@ from typing import Any
 from detectors.bench.measuring import judge, measure, open_spectrum
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.formats.hdf5 import is_result_file
+from detectors.capture.formats.arrays.hdf5 import is_result_file
 from detectors.capture.opening import as_capture, read_head
-from detectors.compliance.scope import intersect
-from detectors.compliance.verdict import Verdict
-from detectors.errors import CaptureError, SpectrumError
-from detectors.notices import Notice, unique
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import CaptureError, SpectrumError
+from detectors.core.notices import Notice, unique
+from detectors.core.ranges import Ranges, intersect
 from detectors.receiver.provenance import sha256_of
-from detectors.spectrum.spectrum import Ranges, Spectrum
+from detectors.spectrum.spectrum import Spectrum
 from detectors.text.decoding import looks_like_text
 
 PARTIAL = "partial-coverage"
@@ -62,7 +62,7 @@ def uncovered_by_all(verdicts: Sequence[Verdict]) -> Ranges:
     return tuple((low, high) for low, high in gaps if high - low > _SEAM * narrowest)
 
 
-def other_doubts(verdicts: Iterable[Verdict]) -> tuple[Notice, ...]:
+def other_reasons(verdicts: Iterable[Verdict]) -> tuple[Notice, ...]:
     """Why the verdicts are inconclusive, apart from ranges that another file may cover."""
     return unique(n for verdict in verdicts for n in verdict.reasons if n.code != PARTIAL)
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from detectors.errors import SettingsError
-from detectors.units import IMPULSE_PER_6DB_BANDWIDTH
+from detectors.core.errors import SettingsError
+from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 
 NOISE_PER_6DB_BANDWIDTH = IMPULSE_PER_6DB_BANDWIDTH / math.sqrt(2)
 

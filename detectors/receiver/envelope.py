@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from detectors.capture.capture import Capture
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
 from detectors.receiver._kernel import Detectors, trace_quasi_peak
 from detectors.receiver.bands import Band
-from detectors.receiver.filter_bank import FilterBank
-from detectors.receiver.jobs import Job, refuse_too_short
-from detectors.receiver.layout import Singles
+from detectors.receiver.engine.filter_bank import FilterBank
+from detectors.receiver.engine.jobs import Job, refuse_too_short
+from detectors.receiver.engine.layout import Singles
+from detectors.receiver.engine.timing import plan_timing
+from detectors.receiver.engine.variants import chosen_kernel
+from detectors.receiver.engine.workers import Workers
 from detectors.receiver.offsets import dc_level
 from detectors.receiver.receiver import Progress
 from detectors.receiver.records import record_of
 from detectors.receiver.settings import scan_settings
 from detectors.receiver.sweeps import Tuning, plan_sweeps
-from detectors.receiver.timing import plan_timing
-from detectors.receiver.variants import chosen_kernel
-from detectors.receiver.workers import Workers
 
 _OVERSAMPLING = 2
 _YIELDED_VALUES = 1 << 20

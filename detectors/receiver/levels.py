@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from detectors.units import LEVEL_UNITS
+from detectors.core.units import LEVEL_UNITS
 
 SILENCE = 1e-15
 """The least envelope that is reported, so that silence reads -180 dBµV rather than -inf."""

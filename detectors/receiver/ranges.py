@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from detectors.capture.capture import Capture
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from detectors.receiver.bands import BANDS, Band, band_at, bands_named
 from detectors.receiver.settings import ScanSettings, Span
 

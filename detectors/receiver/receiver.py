@@ -8,18 +8,18 @@ from functools import partial
 import numpy as np
 
 from detectors.capture.capture import Capture
-from detectors.receiver.dwell import Measurement
-from detectors.receiver.filter_bank import FilterBank
-from detectors.receiver.jobs import Job, plan_jobs, refuse_too_short
+from detectors.core.ranges import Floats
+from detectors.receiver.engine.dwell import Measurement
+from detectors.receiver.engine.filter_bank import FilterBank
+from detectors.receiver.engine.jobs import Job, plan_jobs, refuse_too_short
+from detectors.receiver.engine.variants import chosen_kernel
+from detectors.receiver.engine.workers import Workers
 from detectors.receiver.levels import to_db
 from detectors.receiver.offsets import dc_level, dc_spike
 from detectors.receiver.records import Record, record_of
 from detectors.receiver.settings import ScanSettings
 from detectors.receiver.spectrogram import Spectrogram
 from detectors.receiver.sweeps import SPIKE_HALF_WIDTH, Plan, Sweep, Tuning
-from detectors.receiver.variants import chosen_kernel
-from detectors.receiver.workers import Workers
-from detectors.spectrum.spectrum import Floats
 
 Progress = Callable[[float, float | None], None]
 """Told how much is done, and of how much; None while that is unknown."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from detectors.capture.capture import Capture
 from detectors.capture.samples import Block
-from detectors.errors import OutputError
+from detectors.core.errors import OutputError
 
 _PIECE = 1 << 18
 _PIECES_IN_MEMORY = 100

@@ -11,23 +11,24 @@ from numpy.typing import ArrayLike
 
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture, read_options
-from detectors.errors import CaptureError, SettingsError
-from detectors.notices import Notice, unique
-from detectors.outputs import StrPath
-from detectors.receiver import caveats
+from detectors.core.detector_table import METERED
+from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.notices import Notice, unique
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats
+from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.bands import Band, band_at
-from detectors.receiver.dwell import METERED
-from detectors.receiver.jobs import Job
+from detectors.receiver.engine.jobs import Job
+from detectors.receiver.engine.variants import chosen_kernel
+from detectors.receiver.engine.workers import Workers
+from detectors.receiver.health import scan_warnings
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
 from detectors.receiver.receiver import SHORTEST_ONCE, Progress, Receiver
 from detectors.receiver.settings import DEFAULT_DETECTORS, ScanSettings, scan_settings
 from detectors.receiver.spectrogram import Spectrogram, choose_interval
 from detectors.receiver.sweeps import Plan, Sweep, plan_exact, plan_sweeps
-from detectors.receiver.variants import chosen_kernel
-from detectors.receiver.workers import Workers
-from detectors.spectrum.spectrum import Floats, SpectrogramSink, Spectrum
-from detectors.units import LEVEL_UNITS, format_hz
+from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 from detectors.version import ENGINE_VERSION
 
 _SETTLED_SHARE = 0.98
@@ -68,7 +69,7 @@ def scan(
     capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
     if output is None:
         return scan_capture(capture, settings)
-    from detectors.spectrum.result_file import ResultWriter
+    from detectors.spectrum.io.result_file import ResultWriter
 
     with ResultWriter(output, capture.files) as writer:
         return writer.finish(scan_capture(capture, settings, spectrogram=writer, fingerprint=True))
@@ -128,14 +129,14 @@ def _scan(
     if sink is not None:
         interval = choose_interval(jobs, len(plan.frequency), settings.interval)
         if settings.interval and interval > settings.interval:
-            warnings.append(caveats.interval_raised(interval))
+            warnings.append(scan_warnings.interval_raised(interval))
         rows = Spectrogram(sink, interval, settings.interval is not None, capture.unit)
         sink.begin(plan.frequency, detectors, interval, unit)
     warnings += _edge_events(receiver, plan)
     levels = receiver.measure(jobs, len(plan.frequency), detectors, workers, rows, progress)
-    warnings += _caveats(receiver, plan, detectors)
+    warnings += _scan_warnings(receiver, plan, detectors)
     offset = max(abs(segment.offset) for segment in receiver.segments)
-    warnings += caveats.no_signal(levels.values(), offset, capture.unit)
+    warnings += scan_warnings.no_signal(levels.values(), offset, capture.unit)
     durations = [segment.record.duration or 0.0 for segment in receiver.segments]
     return Spectrum(
         plan.frequency, levels, unit, plan.rbw, plan.step, plan.coverage,
@@ -193,31 +194,31 @@ def _defined_detectors(plan: Plan, settings: ScanSettings) -> tuple[tuple[str, .
                 "D with their own bandwidths."
             )
         detectors = tuple(name for name in detectors if name != "qp")
-    return detectors, [] if settings.spans else [caveats.no_quasi_peak(without)]
+    return detectors, [] if settings.spans else [scan_warnings.no_quasi_peak(without)]
 
 
-def _caveats(receiver: Receiver, plan: Plan, detectors: tuple[str, ...]) -> Iterator[Notice]:
+def _scan_warnings(receiver: Receiver, plan: Plan, detectors: tuple[str, ...]) -> Iterator[Notice]:
     capture, segments = receiver.capture, receiver.segments
     shortest = min(segments, key=lambda segment: len(segment.record))
     duration = shortest.record.duration or 0.0
     if shortest.dwell == "repeat":
-        yield caveats.repetition_assumed(duration)
+        yield scan_warnings.repetition_assumed(duration)
     if shortest.dwell == "once" and {*METERED} & {*detectors}:
         narrowest = min(sweep.width for own in plan.sweeps for sweep in own)
-        metered = caveats.settled_time(shortest.record, narrowest)
+        metered = scan_warnings.settled_time(shortest.record, narrowest)
         if metered < _SETTLED_SHARE * SHORTEST_ONCE:
-            yield caveats.meters_unsettled(metered)
+            yield scan_warnings.meters_unsettled(metered)
     if at_rails := sum(segment.record.capture.clipped() for segment in segments):
-        yield caveats.clipped(at_rails)
+        yield scan_warnings.clipped(at_rails)
     if capture.interrupted:
-        yield caveats.interrupted(duration)
+        yield scan_warnings.interrupted(duration)
     for index, (tuning, sweeps) in enumerate(zip(receiver.tunings, plan.sweeps, strict=True)):
         for sweep in sweeps:
-            yield from caveats.of_sweep(shortest.record, sweep, shortest.dwell == "periodic")
+            yield from scan_warnings.of_sweep(shortest.record, sweep, shortest.dwell == "periodic")
             if receiver.measures_spike(index, sweep):
-                yield caveats.spike_measured(tuning.capture.center or 0.0)
+                yield scan_warnings.spike_measured(tuning.capture.center or 0.0)
             if (sweep.columns < 0).any():
-                yield caveats.spike_left_out(tuning.capture.center or 0.0)
+                yield scan_warnings.spike_left_out(tuning.capture.center or 0.0)
 
 
 def _edge_events(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
@@ -225,7 +226,7 @@ def _edge_events(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
     for segment in receiver.segments:
         widths = [sweep.width for sweep in plan.sweeps[segment.tuning]]
         if widths and segment.dwell != "periodic" and segment.record.complete:
-            yield from caveats.event_at_edge(segment.record, min(widths), segment.offset)
+            yield from scan_warnings.event_at_edge(segment.record, min(widths), segment.offset)
 
 
 def _as_json(settings: ScanSettings, detectors: tuple[str, ...], jobs: list[Job]) -> dict[str, Any]:

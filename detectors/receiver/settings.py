@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from detectors.errors import SettingsError
+from detectors.core.detector_table import DETECTORS
+from detectors.core.errors import SettingsError
+from detectors.core.units import format_hz, parse_positive
 from detectors.receiver.bands import bands_named
-from detectors.spectrum.spectrum import DETECTORS
-from detectors.units import format_hz, parse_positive
 
 DEFAULT_DETECTORS = ("pk", "qp", "av")
 DWELLS = ("auto", "once", "repeat")

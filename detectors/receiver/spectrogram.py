@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.errors import SettingsError
+from detectors.core.detector_table import DETECTORS
+from detectors.core.errors import SettingsError
+from detectors.core.units import format_seconds
 from detectors.receiver._kernel import CHUNK
-from detectors.receiver.jobs import Job
-from detectors.receiver.layout import Singles
+from detectors.receiver.engine.jobs import Job
+from detectors.receiver.engine.layout import Singles
 from detectors.receiver.levels import to_db
-from detectors.spectrum.spectrum import DETECTORS, SpectrogramSink
-from detectors.units import format_seconds
+from detectors.spectrum.spectrum import SpectrogramSink
 
 DEFAULT_ROWS = 1000
 DEFAULT_CELLS = 4_000_000

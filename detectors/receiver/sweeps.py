@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
-from detectors.errors import SettingsError
-from detectors.notices import Notice
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice
+from detectors.core.ranges import Floats, Ranges, describe, union
+from detectors.core.units import format_hz
 from detectors.receiver.bands import Band
 from detectors.receiver.ranges import Piece, band_for, sampled_range, usable_range, wanted_pieces
 from detectors.receiver.settings import ScanSettings
-from detectors.spectrum.ranges import describe, union
-from detectors.spectrum.spectrum import Floats, Ranges
-from detectors.units import format_hz
 
 MOST_POINTS = 4_000_000
 SPIKE_HALF_WIDTH = 1.0
@@ -218,7 +217,7 @@ def _trimmed(
         return ()
     wanted = describe(((pieces[0].start, pieces[-1].stop),))
     return (
-        Notice(
+        Notice.of(
             "range-trimmed",
             f"Only {describe(((low, high),))} of {wanted} was scanned; the rest is outside the "
             "capture's usable bandwidth. Capture at a higher sample rate to see it.",

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from detectors.errors import OutputError
-from detectors.notices import Notice
-from detectors.outputs import StrPath, refuse_inputs, replacing
+from detectors.core.errors import OutputError
+from detectors.core.notices import Notice
+from detectors.core.outputs import StrPath, refuse_inputs, replacing
 
 if TYPE_CHECKING:
-    from detectors.report.chart import Chart
+    from detectors.report.content.chart import Chart
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _WIDTH, _MARGIN, _TYPE_SIZE = 720.0, 12.0, 9.5
@@ -50,7 +50,7 @@ def save_plot(
 
 
 def charts_of(result: Any) -> "list[Chart]":
-    from detectors.report import analysis_charts, click_charts, spectrum_chart
+    from detectors.report.content import analysis_charts, click_charts, spectrum_chart
 
     if isinstance(result, list | tuple):
         return spectrum_chart.overlay_charts([spectrum_chart.as_verdict(each) for each in result])
@@ -76,9 +76,9 @@ def save_charts(
 ) -> tuple[Notice, ...]:
     """One picture with the charts below each other."""
     check_plot_path(path)
-    from detectors.report.chart import MUTED
-    from detectors.report.fonts import Lettering
-    from detectors.report.sheet import ChartFrame, Sheet, house_style
+    from detectors.report.content.chart import MUTED
+    from detectors.report.render.fonts import Lettering
+    from detectors.report.render.pdf_page import ChartFrame, PdfPage, house_style
 
     if title:
         charts = [replace(charts[0], title=title), *charts[1:]]
@@ -87,7 +87,7 @@ def save_charts(
     heights = [frame.height(chart) + _MARGIN for frame, chart in zip(frames, charts, strict=True)]
     lettering, top = Lettering(), _MARGIN
     with house_style(), replacing(path, inputs) as partial:
-        sheet = Sheet(_WIDTH, round(sum(heights) + 1.5 * _MARGIN), lettering)
+        sheet = PdfPage(_WIDTH, round(sum(heights) + 1.5 * _MARGIN), lettering)
         for chart, frame, height in zip(charts, frames, heights, strict=True):
             sheet.chart(chart, _MARGIN, top, frame)
             top += height

@@ -7,25 +7,30 @@ from weakref import WeakKeyDictionary
 
 from detectors.bench.measuring import judge
 from detectors.bench.setup import make_setup
-from detectors.compliance.limit import Limit
-from detectors.compliance.verdict import Verdict
-from detectors.errors import SettingsError
-from detectors.outputs import StrPath
-from detectors.report import spectrum_sections as sections
-from detectors.report.chart import MUTED, Chart, outcome_color
-from detectors.report.document import facts
-from detectors.report.sketch import sketch
-from detectors.report.spectrum_chart import as_verdict, overlay_charts, result_name, spectrum_chart
-from detectors.report.tables import emission_table
-from detectors.report.templating import render
-from detectors.report.wording import shortened
+from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import SettingsError
+from detectors.core.outputs import StrPath
+from detectors.report.content import spectrum_sections as sections
+from detectors.report.content.chart import MUTED, Chart, outcome_color
+from detectors.report.content.document import facts
+from detectors.report.content.spectrum_chart import (
+    as_verdict,
+    overlay_charts,
+    result_name,
+    spectrum_chart,
+)
+from detectors.report.content.tables import emission_table
+from detectors.report.content.wording import shortened
+from detectors.report.render.inline_svg import inline_svg
+from detectors.report.render.templating import render
 from detectors.spectrum.spectrum import Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-    from detectors.report.fonts import Lettering
+    from detectors.report.render.fonts import Lettering
 
 _COLUMNS = 20_000
 """Enough to zoom in."""
@@ -48,7 +53,7 @@ def as_html(result: Spectrum | Verdict) -> str:
     emissions = emission_table(verdict.emissions, verdict.rules.margin)
     return render(
         "notebook.html", title=chart.title, summary=repr(verdict.spectrum).strip("<>"),
-        banner=sections.banner(verdict) if verdict.limit else None, sketch=sketch(chart),
+        banner=sections.banner(verdict) if verdict.limit else None, inline_svg=inline_svg(chart),
         tables=[each for each in (emissions, facts(notes)) if each.rows],
     )  # fmt: skip
 
@@ -60,8 +65,8 @@ def plot(
     label: str | None,
 ) -> "Axes":
     """On axes that already show results of ours, all are drawn again as an overlay."""
-    from detectors.report.drawing import draw_chart
-    from detectors.report.fonts import Lettering
+    from detectors.report.render.axes import draw_chart
+    from detectors.report.render.fonts import Lettering
 
     verdict = as_verdict(result)
     if limit is not None:
@@ -93,7 +98,7 @@ def plot(
 
 
 def _set_titles(axes: "Axes", chart: Chart, lettering: "Lettering") -> None:
-    from detectors.report.fonts import clipped_lines
+    from detectors.report.render.fonts import clipped_lines
 
     width = axes.bbox.width * 72 / axes.figure.dpi
     lines = clipped_lines(chart.subtitle, width, 9, 4)

@@ -10,21 +10,21 @@ import numpy as np
 
 from detectors.bench.measuring import judge, open_spectrum
 from detectors.bench.setup import Setup, with_stored_limit
-from detectors.compliance.corrections import Corrections
-from detectors.compliance.rules import Rules
-from detectors.compliance.verdict import Verdict
-from detectors.errors import SettingsError
-from detectors.notices import Notice
-from detectors.outputs import StrPath, refuse_inputs, replacing
+from detectors.compliance.transducers.corrections import Corrections
+from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice
+from detectors.core.outputs import StrPath, refuse_inputs, replacing
 from detectors.report import figures
-from detectors.report.assessment_sections import assessment_blocks
-from detectors.report.chart import Chart
-from detectors.report.click_sections import click_blocks
-from detectors.report.document import Block, Document, Heading
-from detectors.report.spectrum_chart import MOST_RESULTS, overlay_charts
-from detectors.report.spectrum_sections import comparison_blocks, verdict_blocks
-from detectors.report.stored_parts import require_drawable
-from detectors.report.t84_sections import t84_blocks
+from detectors.report.content.assessment_sections import assessment_blocks
+from detectors.report.content.chart import Chart
+from detectors.report.content.click_sections import click_blocks
+from detectors.report.content.document import Block, Document, Heading
+from detectors.report.content.spectrum_chart import MOST_RESULTS, overlay_charts
+from detectors.report.content.spectrum_sections import comparison_blocks, verdict_blocks
+from detectors.report.content.stored_parts import require_drawable
+from detectors.report.content.t84_sections import t84_blocks
 from detectors.stored_json import StoredResultError, read_stored
 from detectors.version import __version__
 
@@ -105,10 +105,10 @@ def document_of(entries: Sequence[Entry], title: str | None = None) -> Document:
 def _write(document: Document, output: StrPath, inputs: Sequence[Path]) -> tuple[Notice, ...]:
     with replacing(output, inputs) as partial:
         if Path(output).suffix.lower() == ".pdf":
-            from detectors.report.pdf import write_pdf
+            from detectors.report.render.pdf import write_pdf
 
             return write_pdf(document, partial)
-        from detectors.report.page import page_text
+        from detectors.report.render.html import page_text
 
         partial.write_text(page_text(document), encoding="utf-8")
         return ()

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from detectors.capture.samples import Block
+from detectors.core.detector_table import DETECTORS
+from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH, format_hz
 from detectors.receiver.bands import BANDS
 from detectors.receiver.scan import scan
 from detectors.signals import requirements as required
 from detectors.signals.checks import Check
 from detectors.signals.elementary import noise, pulses, sine
 from detectors.signals.requirements import REQUIREMENTS, Requirements
-from detectors.spectrum.spectrum import DETECTORS, Spectrum
-from detectors.units import IMPULSE_PER_6DB_BANDWIDTH, format_hz
+from detectors.spectrum.spectrum import Spectrum
 
 # Sample rate, tuned frequency, and the centre of IQ samples: both kinds of input are exercised.
 _INPUTS = {"A": (240e3, 50e3, None), "B": (1e6, 250e3, None), "C": (1e6, 100.1e6, 100e6)}

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from detectors.capture.samples import Block
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz
 from detectors.signals.sampling import pieces, refuse_aliased, silence
-from detectors.spectrum.spectrum import Floats
-from detectors.units import format_hz
 
 _FASTEST_RATE = 20e9
 """Running in takes a millisecond of samples, however short the record."""

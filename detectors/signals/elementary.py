@@ -6,7 +6,7 @@ import numpy as np
 
 from detectors.capture.capture import LARGEST_SAMPLE
 from detectors.capture.samples import Block
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
 from detectors.signals.sampling import pieces, refuse_aliased, silence, volts
 
 

@@ -6,8 +6,8 @@ from typing import BinaryIO
 import numpy as np
 
 from detectors.capture.samples import Block
-from detectors.errors import OutputError
-from detectors.outputs import StrPath, replacing
+from detectors.core.errors import OutputError
+from detectors.core.outputs import StrPath, replacing
 from detectors.signals.sampling import pieces
 
 SUFFIXES = (".npz", ".npy", ".csv", ".isf")

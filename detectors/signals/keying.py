@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
+from detectors.core.units import format_hz, parse_positive
 from detectors.signals.sampling import pieces
-from detectors.units import format_hz, parse_positive
 
 MOST_SAMPLES = 1 << 26
 Frame = Callable[[int, np.random.Generator], NDArray[Any]]

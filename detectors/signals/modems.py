@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.errors import SettingsError
+from detectors.core.errors import SettingsError
 from detectors.signals.keying import Bursts, Output, glide, require_positive
 
 AMATEUR_BANDS = (

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from detectors.capture.samples import Block
-from detectors.errors import SettingsError
-from detectors.spectrum.spectrum import Floats
-from detectors.units import format_hz, parse_positive
+from detectors.core.errors import SettingsError
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz, parse_positive
 
 MOST_SAMPLES = 1_000_000_000
 _PIECE = 1 << 18

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from detectors.errors import LimitError
-from detectors.notices import Notice, unique
-from detectors.spectrum import ranges
-from detectors.spectrum.spectrum import Correction, Floats, Spectrum
+from detectors.core import ranges
+from detectors.core.errors import LimitError
+from detectors.core.notices import Notice, unique
+from detectors.core.ranges import Floats
+from detectors.core.units import display_unit, format_hz
+from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
-from detectors.units import display_unit, format_hz
 
 OUT_OF_RANGE = "transducer-range"
 
@@ -112,5 +113,5 @@ def _range_warnings(frequency: Floats, transducers: Sequence[Transducer]) -> lis
                 "and check that each names its frequency unit."
             )
         message = f"{cause}. Nothing is extrapolated: the rest is left out. Extend the table."
-        notices.append(Notice(OUT_OF_RANGE, message))
+        notices.append(Notice.of(OUT_OF_RANGE, message))
     return notices

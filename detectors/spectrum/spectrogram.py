@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.spectrum.layout import Node
-from detectors.spectrum.spectrum import Floats
+from detectors.core.ranges import Floats
+from detectors.spectrum.io.layout import Node
 
 Rows = NDArray[np.float32]
 

@@ -8,21 +8,17 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.errors import SettingsError
-from detectors.notices import Notice
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice
+from detectors.core.ranges import Floats, Ranges
+from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.transducer import Transducer
-from detectors.units import display_unit, format_hz
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from detectors.compliance.limit import Limit
-    from detectors.outputs import StrPath
-
-Floats = NDArray[np.float64]
-Ranges = tuple[tuple[float, float], ...]
-
-DETECTORS = ("pk", "qp", "av", "rmsav", "mean", "rms")
+    from detectors.compliance.limits.limit import Limit
+    from detectors.core.outputs import StrPath
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from detectors.units import display_unit, format_hz
+from detectors.core.units import display_unit, format_hz
 
 # By a factor's unit: the unit of the readings that it takes, and the one that it gives.
 CONVERSIONS = {

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from detectors.errors import InputError
-from detectors.outputs import StrPath
+from detectors.core.errors import InputError
+from detectors.core.outputs import StrPath
 
 MEBIBYTE = 1 << 20
 DEFAULT_SIZE_LIMIT = 64 * MEBIBYTE

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from detectors.core.units import PREFIX_EXPONENTS
 from detectors.text.numbers import clean, parse_number, split_number
-from detectors.units import PREFIX_EXPONENTS
 
 _BASE_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds", "sekunde", "sekunden", "秒", "с"),

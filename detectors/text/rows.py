@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from detectors.errors import InputError
-from detectors.outputs import StrPath
+from detectors.core.errors import InputError
+from detectors.core.outputs import StrPath
 from detectors.text.decoding import DEFAULT_SIZE_LIMIT, read_text
 from detectors.text.headings import parse_measure
 from detectors.text.numbers import clean, decimal_mark, is_number, parse_number

@@ -4,8 +4,8 @@ import re
 import tomllib
 from typing import Any
 
-from detectors.errors import InputError
-from detectors.outputs import StrPath
+from detectors.core.errors import InputError
+from detectors.core.outputs import StrPath
 from detectors.text.decoding import MEBIBYTE, read_text
 
 TOML_SIZE_LIMIT = MEBIBYTE

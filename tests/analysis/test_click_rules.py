@@ -2,8 +2,8 @@
 
 import pytest
 
-from detectors.analysis.click_rules import Observation, judge, relaxation
-from detectors.analysis.disturbances import Disturbance
+from detectors.analysis.clicks.click_rules import Observation, judge, relaxation
+from detectors.analysis.clicks.disturbances import Disturbance
 from detectors.analysis.tuning import LevelScale
 
 LIMIT = 56.0

@@ -8,8 +8,8 @@ import pytest
 
 from detectors import InputError
 from detectors.analysis import count_clicks
-from detectors.analysis.click_tests import click_checks
-from detectors.analysis.disturbances import find_disturbances
+from detectors.analysis.clicks.click_tests import click_checks
+from detectors.analysis.clicks.disturbances import find_disturbances
 from detectors.stored_json import read_stored
 from tests.analysis.recordings import CENTER, IQ, IQ_FLAGS, RATE, bursts, saved
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from detectors import scan
-from detectors.analysis.harmonics import find_harmonics
+from detectors.analysis.harmonics.labelling import find_harmonics
 from detectors.spectrum.spectrum import Source, Spectrum
 
 RBW = 9e3

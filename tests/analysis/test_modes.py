@@ -3,7 +3,7 @@ import pytest
 
 from detectors import InputError
 from detectors.analysis import split_modes
-from detectors.analysis.modes import filtering_needed
+from detectors.analysis.modes.splitting import filtering_needed
 from tests.analysis.recordings import saved
 
 RATE = 10e6

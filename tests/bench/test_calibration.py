@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from detectors.compliance.transducer_files import load_transducer
+from detectors.compliance.transducers.transducer_files import load_transducer
 from tests.bench.sdr import Line, full_scale, record, wideband
 
 

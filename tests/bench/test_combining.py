@@ -1,7 +1,7 @@
 import pytest
 
 from detectors import load_spectrum
-from detectors.spectrum.result_file import write_spectrum
+from detectors.spectrum.io.result_file import write_spectrum
 from tests.spectrum.spectra import grid, line
 
 LIMIT = ("--limit", "cispr32-b-mains", "--start", "1M", "--stop", "1.9M")

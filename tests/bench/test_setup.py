@@ -5,7 +5,7 @@ import pytest
 from detectors import InputError
 from detectors.bench.config import KEYS
 from detectors.bench.setup import make_setup
-from detectors.cli.setup_flags import SCAN_FLAGS, TRACE_FLAGS
+from detectors.cli.common.setup_flags import SCAN_FLAGS, TRACE_FLAGS
 from detectors.receiver.settings import Span
 
 CONFIG = """\

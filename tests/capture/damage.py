@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from detectors.capture.opening import open_capture
-from detectors.errors import InputError
+from detectors.core.errors import InputError
 
 MOST_MEMORY = 64 << 20
 _BLOCK = 1 << 18

@@ -7,7 +7,7 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import as_capture, open_capture, read_options
 from detectors.capture.recording import Channel, Recording
 from detectors.capture.samples import ArraySamples, BinaryFile, FileSamples
-from detectors.errors import CaptureError, SettingsError
+from detectors.core.errors import CaptureError, SettingsError
 
 RAMP = np.arange(1000.0)
 

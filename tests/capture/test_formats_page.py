@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from detectors.capture.formats import raw
+from detectors.capture.formats.sdr import raw
 from detectors.capture.registry import formats
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "formats.md"

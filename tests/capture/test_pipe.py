@@ -12,7 +12,7 @@ import pytest
 
 from detectors import load_spectrum, open_capture
 from detectors.capture import pipe
-from detectors.errors import CaptureError, SettingsError
+from detectors.core.errors import CaptureError, SettingsError
 
 ROOT = Path(__file__).parents[2]
 CODES = np.random.default_rng(0).integers(-128, 128, 20_000).astype("i1")

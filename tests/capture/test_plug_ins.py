@@ -5,7 +5,7 @@ import pytest
 
 from detectors import open_capture
 from detectors.capture.plug_ins import load_plug_ins
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 MODULE = """
 from detectors.formats import BinaryFile, Channel, FileSamples, Format, Recording

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from detectors.capture.opening import open_capture
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from tests.conftest import REAL_CAPTURES
 
 _LISTING = REAL_CAPTURES / "binary.json"

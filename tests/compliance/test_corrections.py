@@ -5,9 +5,13 @@ import numpy as np
 import pytest
 
 from detectors import load_spectrum
-from detectors.compliance.corrections import Corrections, apply_corrections, load_corrections
-from detectors.errors import LimitError, SettingsError
-from detectors.spectrum.result_file import write_spectrum
+from detectors.compliance.transducers.corrections import (
+    Corrections,
+    apply_corrections,
+    load_corrections,
+)
+from detectors.core.errors import LimitError, SettingsError
+from detectors.spectrum.io.result_file import write_spectrum
 from tests.spectrum.spectra import exact, flat, grid
 
 LISN, CABLE = flat(10, "lisn"), flat(1, "cable")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from detectors import check, load_limit, load_spectrum
-from detectors.spectrum.merging import merge
-from detectors.spectrum.result_file import write_spectrum
+from detectors.spectrum.io.result_file import write_spectrum
+from detectors.spectrum.merge.merging import merge
 from tests.compliance.ideal_receiver import Tone, codes, mains_b, on_grid, scanned
 
 LIMIT = load_limit("cispr32-b-mains")

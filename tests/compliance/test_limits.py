@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from detectors import InputError, load_limit
-from detectors.compliance.limit_files import limit_names
+from detectors.compliance.limits.limit_files import limit_names
 
 K, M, G = 1e3, 1e6, 1e9
 

@@ -4,8 +4,8 @@ import math
 import numpy as np
 import pytest
 
-from detectors.compliance.transducer_files import load_transducer
-from detectors.errors import LimitError
+from detectors.compliance.transducers.transducer_files import load_transducer
+from detectors.core.errors import LimitError
 
 TWO_PORT = "{f} 0.1 0 {s21} 0.001 0 0.1 0\n"
 

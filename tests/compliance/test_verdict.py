@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from detectors import InputError, check, load_limit
-from detectors.compliance.rules import Rules
-from detectors.compliance.verdict import decide
-from detectors.spectrum.merging import merge
+from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.verdict import decide
+from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import Spectrum
 from tests.compliance.ideal_receiver import Tone, codes, joined, on_grid, scanned
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from detectors import InputError, check
-from detectors.compliance.corrections import Corrections, apply_corrections
-from detectors.notices import Notice
+from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.core.notices import Notice
 from detectors.spectrum.spectrum import Source
 from tests.compliance.ideal_receiver import Tone, codes, on_grid, scanned
 from tests.compliance.test_verdict import LIMIT, F, outcome

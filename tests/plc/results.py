@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from detectors.spectrum.result_file import write_spectrum
+from detectors.spectrum.io.result_file import write_spectrum
 from detectors.spectrum.spectrum import Spectrum
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from detectors.errors import SettingsError
-from detectors.plc import allowance, cumulative, derivation, noise
+from detectors.core.errors import SettingsError
+from detectors.plc.models import allowance, cumulative, derivation, noise
 
 
 def test_the_published_current_limits(cispr):

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from detectors import plc
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from tests.plc.transmitters import (
     LOAD,
     band_noise,

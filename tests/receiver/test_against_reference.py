@@ -5,7 +5,7 @@ import pytest
 
 import detectors
 from detectors import signals
-from detectors.spectrum.spectrum import DETECTORS
+from detectors.core.detector_table import DETECTORS
 from tests.receiver import reference
 
 TOLERANCE = 0.2

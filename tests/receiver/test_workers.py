@@ -1,6 +1,6 @@
 import pytest
 
-from detectors.receiver import workers
+from detectors.receiver.engine import workers
 
 
 @pytest.mark.parametrize(

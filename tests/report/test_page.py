@@ -9,7 +9,7 @@ import pytest
 from selenium.webdriver import ActionChains
 
 from detectors.cli.main import run
-from detectors.spectrum.result_file import write_spectrum
+from detectors.spectrum.io.result_file import write_spectrum
 from tests.report.browser import browser, wait_until  # noqa: F401
 from tests.report.results import STORED, flat
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from detectors.report.chart import BLUE
+from detectors.report.content.chart import BLUE
+from detectors.report.content.spectrogram_chart import pooled_columns
+from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.report.content.thinning import isolated, thin, with_gaps
 from detectors.report.figures import save_plot
-from detectors.report.spectrogram_chart import pooled_columns
-from detectors.report.spectrum_chart import spectrum_chart
-from detectors.report.thinning import isolated, thin, with_gaps
-from detectors.spectrum.result_file import write_spectrum
+from detectors.spectrum.io.result_file import write_spectrum
 from tests.report.results import Html, flat
 
 

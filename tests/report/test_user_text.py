@@ -8,10 +8,10 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from detectors.report import fonts
+from detectors.report.content.wording import plain
 from detectors.report.figures import save_plot
-from detectors.report.wording import plain
-from detectors.spectrum.result_file import write_spectrum
+from detectors.report.render import fonts
+from detectors.spectrum.io.result_file import write_spectrum
 from tests.report.browser import absent
 from tests.report.results import STORED, Html, flat, pdf_text, report_text, svg_text
 

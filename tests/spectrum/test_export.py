@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from detectors import load_spectrum
-from detectors.notices import Notice
-from detectors.spectrum.merging import merge
-from detectors.spectrum.result_file import write_spectrum
+from detectors.core.notices import Notice
+from detectors.spectrum.io.result_file import write_spectrum
+from detectors.spectrum.merge.merging import merge
 from tests.spectrum.spectra import grid, line
 
 

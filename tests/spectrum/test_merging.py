@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from detectors.compliance.corrections import Corrections, apply_corrections
-from detectors.errors import LimitError, SpectrumError
-from detectors.notices import Notice
-from detectors.spectrum.merging import merge
+from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.core.errors import LimitError, SpectrumError
+from detectors.core.notices import Notice
+from detectors.spectrum.merge.merging import merge
 from tests.spectrum.spectra import exact, flat, grid, line
 
 

@@ -11,13 +11,13 @@ import numpy as np
 import pytest
 
 from detectors import load_spectrum
-from detectors.compliance.corrections import Corrections, apply_corrections
-from detectors.errors import OutputError, SpectrumError
-from detectors.notices import Notice
-from detectors.spectrum import result_file
-from detectors.spectrum.guarded_file import GuardedFile
-from detectors.spectrum.merging import merge
-from detectors.spectrum.result_file import ResultWriter, read_spectrogram, write_spectrum
+from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.core.errors import OutputError, SpectrumError
+from detectors.core.notices import Notice
+from detectors.spectrum.io import result_file
+from detectors.spectrum.io.guarded_file import GuardedFile
+from detectors.spectrum.io.result_file import ResultWriter, read_spectrogram, write_spectrum
+from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import Source
 from detectors.spectrum.transducer import Transducer
 from tests.spectrum.spectra import exact, grid

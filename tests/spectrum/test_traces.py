@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from detectors import load_spectrum
-from detectors.errors import InputError, SpectrumError
+from detectors.core.errors import InputError, SpectrumError
 
 DBM = 106.9897
 SWEEP = np.linspace(150e3, 30e6, 201)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from detectors.errors import LimitError
+from detectors.core.errors import LimitError
 from detectors.text.decoding import decode, read_text
 from detectors.text.headings import Unit, parse_heading, parse_measure
 from detectors.text.numbers import parse_number

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from detectors.errors import CaptureError
-from detectors.notices import Notice
+from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice
 
 
 def damaged(path: Path, cause: str) -> CaptureError:
@@ -40,42 +40,34 @@ def not_a_waveform(path: Path, what: str) -> CaptureError:
 
 
 def screen_dump(points: int) -> Notice:
-    return Notice(
+    return Notice.of(
         "screen-dump",
         f"These {points} points look like a screen dump: the display's thinned trace, not the "
         "acquisition memory, so emissions are aliased or lost. Save the memory (all points).",
-        blocks_pass=True,
-        blocks_fail=True,
     )
 
 
 def uncertain_scale(cause: str, *, slightly: bool = False) -> Notice:
     """An error of a decibel or two leaves a fail standing; one of unknown size could fake it."""
-    return Notice(
+    return Notice.of(
         "uncertain-scale",
         f"{cause} Export the waveform as CSV for true levels.",
-        blocks_pass=True,
-        blocks_fail=not slightly,
+        spare_fail=slightly,
     )
 
 
-AVERAGED = Notice(
+AVERAGED = Notice.of(
     "averaged",
     "The oscilloscope averaged several acquisitions, which removes every emission that is not "
     "locked to the trigger. Capture again in Sample (Normal) mode.",
-    blocks_pass=True,
 )
-PEAK_DETECT_MODE = Notice(
+PEAK_DETECT_MODE = Notice.of(
     "peak-detect",
     "The oscilloscope was in peak-detect mode, so the values may be the extremes of each interval "
     "and not samples. Capture again in Sample (Normal) or High Resolution mode.",
-    blocks_pass=True,
-    blocks_fail=True,
 )
-EQUIVALENT_TIME = Notice(
+EQUIVALENT_TIME = Notice.of(
     "equivalent-time",
     "The record was interleaved from many acquisitions (equivalent-time sampling), which is true "
     "only of what is locked to the trigger. Capture again in real-time mode.",
-    blocks_pass=True,
-    blocks_fail=True,
 )

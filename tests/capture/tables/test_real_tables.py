@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from detectors.capture.formats.spice_plots import read_plots
+from detectors.capture.formats.spice.spice_plots import read_plots
 from detectors.capture.opening import open_capture
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from tests.capture.tables.helpers import RESAVINGS, codes, samples
 from tests.conftest import REAL_CAPTURES
 

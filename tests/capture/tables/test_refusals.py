@@ -7,7 +7,7 @@ from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats.table import body
 from detectors.capture.formats.timed import line_chunks
 from detectors.capture.opening import open_capture
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from tests.capture.tables.helpers import FIRST, RESAVINGS, TIMES, rows, samples, save
 
 LINES = ("time,CH1,CH2\n" + rows("{t:.6e},{a:.4e},{b:.4e}")).splitlines(keepends=True)

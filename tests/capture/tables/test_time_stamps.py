@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from detectors.capture.opening import open_capture
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from tests.capture.tables.helpers import codes, timed
 
 

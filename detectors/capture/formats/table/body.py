@@ -16,7 +16,7 @@ from detectors.capture.formats.table.parsing import Parser, Remark, Rows
 from detectors.capture.formats.table.shape import OVERLOAD
 from detectors.capture.formats.timed.columns import Floats, Spill, SpilledColumn
 from detectors.capture.formats.timed.line_chunks import Chunk, line_chunks
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 _WORTH_ARROW = 1 << 18
 """Importing Arrow takes as long as reading a file of this size without it."""

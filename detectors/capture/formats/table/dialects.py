@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.formats.table.settings import Settings, read_settings
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from detectors.text.decoding import MEBIBYTE, read_text
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"

@@ -19,7 +19,7 @@ from detectors.capture.formats.table.settings import Settings, read_settings
 from detectors.capture.formats.table.shape import Shape, find_shape
 from detectors.capture.formats.table.titles import UNTITLED, find_titles, names_time
 from detectors.capture.registry import HEAD_BYTES
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from detectors.text.decoding import MEBIBYTE, decode, looks_like_text
 from detectors.text.headings import Heading, parse_heading, parse_unit
 from detectors.text.numbers import clean

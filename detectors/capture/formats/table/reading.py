@@ -18,8 +18,8 @@ from detectors.capture.formats.timed.columns import ColumnSamples
 from detectors.capture.formats.timed.resampling import ResampledSamples
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.samples import Samples
-from detectors.errors import CaptureError
-from detectors.notices import Notice
+from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice
 
 _PROBED_SAMPLES = 1 << 14
 

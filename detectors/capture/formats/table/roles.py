@@ -9,7 +9,7 @@ from pathlib import Path
 from detectors.capture.formats import scope_faults
 from detectors.capture.formats.table.settings import Settings
 from detectors.capture.formats.table.titles import is_spice_trace, names_time
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from detectors.text.headings import Heading, Unit, parse_unit
 
 _INDEX_NAME = re.compile(r"(?i)index|idx|sequence|samples?|points?|n|nr\.?|no\.?|#|row")

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from detectors.capture.formats import scope_faults
-from detectors.capture.formats.scope_parts import rate_from_interval
+from detectors.capture.formats.scopes.scope_parts import rate_from_interval
 from detectors.capture.formats.table.body import Body
 from detectors.capture.formats.table.layout import Layout
 from detectors.capture.formats.table.roles import Clock
 from detectors.capture.formats.timed.resampling import Resampling, plan_resampling
 from detectors.capture.formats.timed.spacing import Kind, Spacing, examine, is_paired
-from detectors.errors import CaptureError
-from detectors.units import format_seconds
+from detectors.core.errors import CaptureError
+from detectors.core.units import format_seconds
 
 _AGREEMENT = 0.01
 

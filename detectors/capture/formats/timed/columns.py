@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from detectors.capture.samples import CodedSamples
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 
 Floats = NDArray[Any]
 

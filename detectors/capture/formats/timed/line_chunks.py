@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from detectors.errors import CaptureError
+from detectors.core.errors import CaptureError
 from detectors.text.decoding import MEBIBYTE, detect_encoding
 
 CHUNK_BYTES = 2 * MEBIBYTE

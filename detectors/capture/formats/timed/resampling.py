@@ -17,9 +17,9 @@ import numpy as np
 from detectors.capture.formats.timed.columns import BLOCK_ROWS, Column, Floats
 from detectors.capture.formats.timed.spacing import sampled_steps
 from detectors.capture.samples import Block, Samples
-from detectors.errors import CaptureError
-from detectors.notices import Notice
-from detectors.units import format_hz, format_quantity, format_seconds
+from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice
+from detectors.core.units import format_hz, format_quantity, format_seconds
 
 USABLE_FRACTION = 0.4
 MOST_SAMPLES = 1 << 32
@@ -75,7 +75,7 @@ def plan_resampling(
     overreaches = USABLE_FRACTION * rate > 2.5 * resolved
     if overreaches:
         message += f" The points show nothing above {format_hz(resolved)}, so no pass is given."
-    return Resampling(rate, Notice("resampled", message, blocks_pass=overreaches))
+    return Resampling(rate, Notice.of("resampled", message, spare_pass=not overreaches))
 
 
 def _natural_rate(steps: Floats, span: float, mean_step: float) -> float:

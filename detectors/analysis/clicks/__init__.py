@@ -1,0 +1,1 @@
+"""Discontinuous disturbance (clicks) to CISPR 14-1."""

@@ -1,0 +1,1 @@
+"""Which source an emission comes from."""

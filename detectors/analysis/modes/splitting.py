@@ -1,0 +1,206 @@
+"""Which mode carries each emission, from a LISN's two outputs recorded together."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from detectors.analysis.harmonics.labelling import label_emissions
+from detectors.analysis.modes.mode_captures import mode_captures
+from detectors.analysis.modes.mode_results import ModeEmission, Modes
+from detectors.analysis.tuning import Progress, Transducers
+from detectors.capture.capture import Capture
+from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.compliance.limits.limit import Limit
+from detectors.compliance.limits.limit_files import load_limit
+from detectors.compliance.transducers.corrections import (
+    Corrections,
+    apply_corrections,
+    load_corrections,
+)
+from detectors.compliance.verdict.emissions import Emission
+from detectors.compliance.verdict.rules import MOST_EMISSIONS, Rules, verdict_rules
+from detectors.compliance.verdict.verdict import decide
+from detectors.core.detector_table import DETECTORS
+from detectors.core.notices import unique
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats
+from detectors.receiver.scan import scan_capture
+from detectors.receiver.settings import ScanSettings, Span, scan_settings
+from detectors.spectrum.spectrum import Source, Spectrum
+
+_COMPARABLE = 3.0
+"""Modes that are closer than this, in dB, both need filtering."""
+_GRID_LOSS = 1.0
+
+
+def split_modes(
+    line: CaptureLike,
+    neutral: CaptureLike,
+    limit: Limit | StrPath | None = None,
+    *,
+    sample_rate: float | None = None,
+    center: float | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+    periodic: bool = False,
+    margin: float = 0.0,
+    transducers: Transducers = (),
+    offset: float | None = None,
+) -> Modes:
+    """Split two simultaneous Captures, paths or arrays into common and differential mode.
+
+    With a limit, each failing emission comes with the filtering that would bring it `margin` dB
+    under the limit.
+    """
+    options = read_options(sample_rate=sample_rate, center=center)
+    settings = scan_settings(start=start, stop=stop, periodic=periodic)
+    if limit is not None:
+        limit = limit if isinstance(limit, Limit) else load_limit(limit)
+        detectors = tuple(name for name in DETECTORS if name in ("pk", "av", *limit.detectors))
+        spans = tuple(Span(*span) for span in limit.spans)
+        settings = replace(settings, detectors=detectors, spans=spans)
+    return measure_modes(
+        (as_capture(line, options), as_capture(neutral, options)),
+        settings,
+        limit,
+        load_corrections(transducers, offset),
+        verdict_rules(margin=margin, start=start, stop=stop),
+    )
+
+
+def measure_modes(
+    conductors: tuple[Capture, Capture],
+    settings: ScanSettings,
+    limit: Limit | None,
+    corrections: Corrections,
+    rules: Rules,
+    progress: Progress | None = None,
+) -> Modes:
+    """`split_modes` with its settings as checked values."""
+    captures = (*conductors, *mode_captures(*conductors))
+    # Leaving out an SDR's centre in only some of the four would give them different grids.
+    settings = replace(settings, keep_dc=True)
+    spectra = [
+        apply_corrections(scan_capture(each, settings, progress=_quarter(progress, n)), corrections)
+        for n, each in enumerate(captures)
+    ]
+    higher = _higher(*spectra[:2])
+    rules = replace(rules, ambient=None)
+    if limit is not None:
+        rules = replace(rules, top=_count_near_failing(higher, limit, rules))
+    verdict = decide(higher, limit, rules)
+    listed = [e for e in verdict.emissions if limit is None or e.margin < rules.margin]
+    line, neutral, common, differential = (
+        replace(spectrum, remeasure=None, warnings=higher.warnings) for spectrum in spectra
+    )
+    return Modes(
+        outcome=verdict.outcome,
+        margin=verdict.margin,
+        common=common,
+        differential=differential,
+        line=line,
+        neutral=neutral,
+        limit=verdict.limit,
+        emissions=_explain(listed, spectra, higher, rules.margin),
+        verdict=verdict,
+        warnings=verdict.warnings,
+    )
+
+
+def filtering_needed(common: float, differential: float, target: float) -> tuple[float, float]:
+    """The dB to take off each mode so that their sum, in phase, is no more than `target`.
+
+    The weaker mode is left alone if it uses at most half of the allowance; else each gets half.
+    """
+    weaker = min(10 ** ((min(common, differential) - target) / 20), 0.5)
+    allowed = (1 - weaker, weaker) if common >= differential else (weaker, 1 - weaker)
+    first, second = (
+        max(level - target - 20 * math.log10(share), 0.0) if share else 0.0
+        for level, share in zip((common, differential), allowed, strict=True)
+    )
+    return first, second
+
+
+def _quarter(progress: Progress | None, number: int) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda done, total: progress(number + done / (total or math.inf), 4)
+
+
+def _higher(line: Spectrum, neutral: Spectrum) -> Spectrum:
+    """A limit applies to each conductor, so the higher of the two is judged."""
+
+    def remeasure(frequency: Floats, rbw: Floats) -> Spectrum:
+        return _higher(_measured(line, frequency, rbw), _measured(neutral, frequency, rbw))
+
+    return replace(
+        line,
+        levels={name: np.maximum(line[name], neutral[name]) for name in line.levels},
+        warnings=unique((*line.warnings, *neutral.warnings)),
+        # With two sources it would be judged as a merge, whose final measurements are of one input.
+        sources=tuple(sorted((*line.sources, *neutral.sources), key=_coarseness)[-1:]),
+        remeasure=remeasure,
+    )
+
+
+def _coarseness(source: Source) -> float:
+    return -math.inf if source.quantisation_density is None else source.quantisation_density
+
+
+def _measured(spectrum: Spectrum, frequency: Floats, rbw: Floats) -> Spectrum:
+    assert spectrum.remeasure is not None, "only a pipe cannot be read again, and none gets here"
+    return spectrum.remeasure(frequency, rbw)
+
+
+def _count_near_failing(spectrum: Spectrum, limit: Limit, rules: Rules) -> int:
+    """How many emissions deserve a final measurement, going by the grid alone."""
+    rough = decide(replace(spectrum, remeasure=None), limit, replace(rules, top=MOST_EMISSIONS))
+    return max(1, sum(each.margin < rules.margin + _GRID_LOSS for each in rough.emissions))
+
+
+def _explain(
+    emissions: Sequence[Emission], spectra: Sequence[Spectrum], higher: Spectrum, margin: float
+) -> tuple[ModeEmission, ...]:
+    if not emissions:
+        return ()
+    frequency, rbw = np.array([(each.frequency, each.bandwidth) for each in emissions]).T
+    order = np.argsort(frequency)
+    exact = [_measured(spectrum, frequency[order], rbw[order]) for spectrum in spectra]
+    labels = label_emissions(higher, frequency, [each.detector for each in emissions])
+    explained = []
+    for emission, index, label in zip(emissions, np.argsort(order), labels, strict=True):
+        levels = {name: [float(each[name][index]) for each in exact] for name in emission.readings}
+        explained.append(_mode_emission(replace(emission, label=label), levels, margin))
+    return tuple(explained)
+
+
+def _mode_emission(
+    emission: Emission, levels: Mapping[str, Sequence[float]], margin: float
+) -> ModeEmission:
+    """`levels` has line, neutral, common and differential mode for each detector."""
+    line, neutral, common, differential = levels[emission.detector]
+    # A filter must cure every detector that fails, and they may blame different modes.
+    excesses = {name: margin - reading.margin for name, reading in emission.readings.items()}
+    excesses[emission.detector] = margin - emission.margin
+    needs = [
+        filtering_needed(levels[name][2], levels[name][3], max(levels[name][:2]) - excess)
+        for name, excess in excesses.items()
+        if excess > 0
+    ]
+    stronger = "common" if common > differential else "differential"
+    return ModeEmission(
+        frequency=emission.frequency,
+        detector=emission.detector,
+        conductor="line" if line >= neutral else "neutral",
+        level=emission.level,
+        limit=emission.limit,
+        common=common,
+        differential=differential,
+        dominant="both" if abs(common - differential) < _COMPARABLE else stronger,
+        attenuation=margin - emission.margin,
+        common_attenuation=max((need[0] for need in needs), default=math.nan),
+        differential_attenuation=max((need[1] for need in needs), default=math.nan),
+        label=emission.label,
+    )

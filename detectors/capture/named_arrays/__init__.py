@@ -1,1 +1,0 @@
-"""Files of named arrays (NumPy, HDF5, MATLAB), and which arrays are channels."""

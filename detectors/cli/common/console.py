@@ -1,0 +1,91 @@
+"""How commands speak: results to stdout; progress, warnings and errors to stderr."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import typer
+
+from detectors.core.notices import Notice
+
+EXIT_STATUS = {"done": 0, "pass": 0, "fail": 1, "error": 2, "inconclusive": 3}
+BAD_INPUT = EXIT_STATUS["error"]
+CRASH = 70
+INTERRUPTED = 130
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def finish(outcome: str) -> NoReturn:
+    raise typer.Exit(EXIT_STATUS[outcome])
+
+
+def say(text: str = "") -> None:
+    print(_printable(text), flush=True)
+
+
+def print_json(value: Any) -> None:
+    """One strict JSON object: NaN and infinities become null."""
+    print(json.dumps(_strict(value), indent=2, allow_nan=False), flush=True)
+
+
+def print_warnings(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        print(_printable(f"warning [{notice.code}]: {notice.message}"), file=sys.stderr)
+
+
+def print_error(message: str) -> None:
+    print(_printable(f"error: {message}"), file=sys.stderr)
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> None:
+    """A table whose cells are never cut or read as markup; `align` has `<` or `>` per column."""
+    from rich.cells import cell_len
+
+    lines = [[_printable(cell) for cell in line] for line in (titles, *rows)]
+    widths = [max(cell_len(line[i]) for line in lines) for i in range(len(titles))]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        cells = []
+        for cell, width, side in zip(line, widths, align.ljust(len(titles), "<"), strict=True):
+            padding = " " * (width - cell_len(cell))
+            cells.append(padding + cell if side == ">" else cell + padding)
+        say("  ".join(cells).rstrip())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
+    """Yield `report(done, total)`; total is None while unknown. Drawn only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    # Rich forgets all but the last 30 s, which leaves no estimate if a step takes longer.
+    with Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=False,
+        speed_estimate_period=3600,
+    ) as bar:  # fmt: skip
+        task = bar.add_task(escape(_printable(label)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return _CONTROLS.sub("?", text)
+
+
+def _strict(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

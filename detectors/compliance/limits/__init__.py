@@ -1,0 +1,1 @@
+"""Emission limits and their files. The built-in ones are in data/."""

@@ -1,0 +1,1 @@
+"""Transducer tables and offsets."""

@@ -1,0 +1,77 @@
+"""Transducer tables from CSV, analysers' correction files and Touchstone."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+
+import numpy as np
+
+from detectors.compliance.transducers.transducer_kinds import factors
+from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
+from detectors.core.errors import LimitError
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz
+from detectors.spectrum.io.traces.frequency_table import Block, read_blocks
+from detectors.spectrum.io.traces.table_header import first_setting
+from detectors.spectrum.transducer import Transducer
+from detectors.text.decoding import MEBIBYTE, read_text
+
+SIZE_LIMIT = 16 * MEBIBYTE
+LARGEST_FACTOR = 300.0
+
+
+def load_transducer(path: StrPath) -> Transducer:
+    name = str(path)
+    text = read_text(path, LimitError, SIZE_LIMIT)
+    if is_touchstone(name, text):
+        return _transducer(name, *read_loss(name, text), "dB", "log")
+    block, *others = read_blocks(text, name, LimitError)
+    if others:
+        raise LimitError(f"{name}: it holds several tables; keep to one in a file.")
+    promised = block.table.value(first_setting(block.header, "noofpoints"))
+    if promised is not None and promised > len(block.rows):
+        raise block.fault(f"it promises {promised:g} points but holds fewer; export it again.")
+    frequency = block.frequency()
+    _refuse_disorder(block, frequency)
+    db, unit = factors(block, frequency)
+    return _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
+
+
+def _refuse_disorder(block: Block, frequency: Floats) -> None:
+    """Rows may come in any order, unless a step makes their order matter."""
+    spacing = np.diff(frequency)
+    if (spacing > 0).any() and (spacing < 0).any():
+        rows = {(hertz, row.cells) for hertz, row in zip(frequency, block.rows, strict=True)}
+        if len(rows) > len(set(frequency)):
+            raise block.fault("its frequencies start again; keep to one table, in ascending order.")
+
+
+def _interpolation(block: Block) -> str:
+    written = first_setting(block.header, r"(freq\w* )?interpolation|x[- ]?axis ?(scal\w+)?")
+    if not written or re.match(r"(?i)log", written):
+        return "log"
+    if re.match(r"(?i)lin", written):
+        return "linear"
+    raise block.fault(f"the interpolation {written!r} is unknown; write linear or log.")
+
+
+def _transducer(
+    name: str, frequency: list[float], db: Iterable[float], unit: str, interpolation: str
+) -> Transducer:
+    rows = list(zip(frequency, db, strict=True))
+    if rows and frequency[0] > frequency[-1]:
+        rows.reverse()
+    rows = [row for row, _ in groupby(sorted(rows, key=lambda row: row[0]))]
+    if not rows or rows[0][0] == rows[-1][0] or rows[0][0] < 0:
+        raise LimitError(
+            f"{name}: a table needs two frequencies or more, none of them negative; "
+            "for a flat factor, use --offset."
+        )
+    for hertz, value in rows:
+        if abs(value) > LARGEST_FACTOR:
+            raise LimitError(
+                f"{name}: {value:g} dB at {format_hz(hertz)} cannot be right; check the columns."
+            )
+    known, values = zip(*rows, strict=True)
+    return Transducer(name, known, values, unit, interpolation)

@@ -1,0 +1,1 @@
+"""From a spectrum and a limit to pass, fail or inconclusive."""

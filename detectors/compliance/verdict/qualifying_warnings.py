@@ -1,0 +1,144 @@
+"""Warnings that qualify a verdict without changing it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.findings import Findings, Peak
+from detectors.compliance.verdict.rules import standard_uncertainty
+from detectors.compliance.verdict.traces import same_bandwidth
+from detectors.core.detector_table import TABLE
+from detectors.core.notices import Notice
+from detectors.core.ranges import Ranges, describe, intersect, subtract, union, within
+from detectors.core.units import format_hz, format_seconds
+from detectors.spectrum.spectrum import Spectrum
+
+MAINS_CYCLE = 0.02
+QUANTISATION_CLEARANCE = 6.0
+
+_NOISE_PER_6DB_BANDWIDTH = math.sqrt(math.pi / (8 * math.log(2)))
+
+
+def capture_warnings(findings: Findings) -> Iterator[Notice]:
+    """Those that need no limit."""
+    durations = [source.duration for source in findings.spectrum.sources if source.duration]
+    if durations and min(durations) < 0.999 * MAINS_CYCLE:
+        yield Notice.of(
+            "shorter-than-mains-cycle",
+            f"the capture lasts {format_seconds(min(durations))}, less than one 50 Hz mains cycle, "
+            "so it may miss the phase at which a mains-powered product emits most. "
+            "Capture 20 ms or more.",
+        )
+    if findings.rules.ambient is not None:
+        measured = intersect(findings.scope, findings.spectrum.coverage)
+        if missing := subtract(measured, findings.ambient.coverage):
+            yield Notice.of(
+                "ambient-coverage",
+                f"the ambient was not measured over {describe(missing)}, so it explains nothing "
+                "there. Scan it with the same settings as the product.",
+            )
+
+
+def limit_warnings(
+    findings: Findings, limit: Limit, peaks: list[Peak], ambient_ranges: Ranges
+) -> Iterator[Notice]:
+    if left_out := subtract(limit.ranges, findings.scope):
+        exact = all(low == high for low, high in findings.scope)
+        part = "the given frequencies" if exact else describe(findings.scope)
+        rest = "" if exact else f"; the limit also applies over {describe(left_out)}"
+        yield Notice.of("range-narrowed", f"as asked, this verdict is only for {part}{rest}.")
+    if ambient_ranges:
+        yield Notice.of(
+            "ambient-near-limit",
+            f"the ambient is less than {findings.rules.ambient_clearance:g} dB under the limit "
+            f"over {describe(ambient_ranges)}, where the product's own level is uncertain.",
+        )
+    if limit.path and limit.assumed:
+        yield Notice.of("limit-assumed", f"{limit.path}: {limit.assumed}")
+    if peaks and not peaks[0].final and not peaks[0].trace.swept:
+        trace = peaks[0].trace
+        loss = trace.curvature * float(trace.step[peaks[0].index]) ** 2 / 4
+        yield Notice.of(
+            "no-final-measurement",
+            "the capture is not at hand, so the levels are the grid's, on which a sine reads "
+            f"{f'up to {loss:.2f} dB' if loss < 20 else 'far too'} low. The outcome allows for it.",
+        )
+    yield from _bandwidths(findings)
+    yield from _quantisation(findings.spectrum, limit, findings.scope)
+    yield from _uncertainty(findings)
+
+
+def distance_warnings(limit: Limit, distance: float, scope: Ranges) -> Iterator[Notice]:
+    moved = union((p.start, p.stop) for p in limit.pieces if p.distance != distance)
+    if not (moved := intersect(moved, scope)):
+        return
+    # The field falls as 1/r only beyond about a sixth of a wavelength.
+    nearest = min(distance, *(piece.distance or distance for piece in limit.pieces))
+    far_from = 299792458 / (2 * math.pi * nearest)
+    near_field = (
+        f" Below {format_hz(float(f'{far_from:.2g}'))} that is in the near field, where it may be "
+        "far off; measure at the limit's own distance."
+    )
+    yield Notice.of(
+        "distance-scaled",
+        f"the limit was moved to {distance:g} m at 20 dB per decade."
+        + (near_field if moved[0][0] < far_from else ""),
+    )
+
+
+def _bandwidths(findings: Findings) -> Iterator[Notice]:
+    for comparison in findings.comparisons:
+        rbw, wanted = comparison.trace.rbw, format_hz(comparison.line.bandwidth)
+        if math.isnan(rbw):
+            yield Notice.of(
+                "bandwidth-unknown",
+                f"the trace names no bandwidth; the verdict holds only if it was {wanted}. "
+                "State it with --rbw.",
+            )
+        elif not same_bandwidth(rbw, comparison.line.bandwidth):
+            yield Notice.of(
+                "other-bandwidth",
+                f"measured in {format_hz(rbw)} where the limit is for {wanted}, so broadband "
+                "levels and their margins are not the standard's.",
+            )
+
+
+def _quantisation(spectrum: Spectrum, limit: Limit, scope: Ranges) -> Iterator[Notice]:
+    densities = [s.quantisation_density for s in spectrum.sources]
+    if all(density is None for density in densities):
+        return
+    density = max(density for density in densities if density is not None)
+    noise = density + 10 * np.log10(_NOISE_PER_6DB_BANDWIDTH * spectrum.rbw)
+    if spectrum.correction is not None:
+        noise = noise + spectrum.correction.db
+    headroom = np.fmin.reduce(
+        [limit.at(spectrum.frequency, name) - TABLE[name].on_noise for name in limit.detectors]
+    ) - np.where(within(spectrum.frequency, scope), noise, np.nan)
+    if np.any(headroom < QUANTISATION_CLEARANCE):
+        index = int(np.nanargmin(headroom))
+        side = "under" if headroom[index] > 0 else "over"
+        yield Notice.of(
+            "quantisation-noise",
+            f"the converter's quantisation noise reads about {abs(headroom[index]):.0f} dB {side} "
+            f"the limit at {format_hz(spectrum.frequency[index])}, so readings near the limit may "
+            "be the instrument's own. Use a more sensitive range, more bits or a higher rate.",
+        )
+
+
+def _uncertainty(findings: Findings) -> Iterator[Notice]:
+    uncertainty, spectrum = findings.rules.uncertainty, findings.spectrum
+    if not uncertainty:
+        return
+    judged = spectrum.frequency[within(spectrum.frequency, findings.scope)]
+    standards = standard_uncertainty(judged, spectrum.unit)
+    for standard in dict.fromkeys(standards.tolist()):
+        if uncertainty > standard:
+            where = judged[standards == standard]
+            why = f"U_cispr is {standard:g} dB" if standard else "no U_cispr is known"
+            yield Notice.of(
+                "uncertainty-added",
+                f"the judged levels include {uncertainty - standard:.3g} dB of uncertainty over "
+                f"{describe(((where.min(), where.max()),))}, where {why}.",
+            )

@@ -1,0 +1,164 @@
+"""From a spectrum and a limit to pass, fail or inconclusive."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from detectors.compliance.limits.limit import Limit
+from detectors.compliance.limits.limit_files import load_limit
+from detectors.compliance.verdict import qualifying_warnings
+from detectors.compliance.verdict.emissions import Emission, decibels
+from detectors.compliance.verdict.final_measurement import with_final_measurements
+from detectors.compliance.verdict.findings import Findings
+from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reasons, uncovered_ranges
+from detectors.compliance.verdict.judged_ranges import asked_ranges
+from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
+from detectors.compliance.verdict.rules import DEFAULT_TOP, Rules, verdict_rules
+from detectors.core.notices import Notice, unique
+from detectors.core.outcome import blocking
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Ranges
+from detectors.core.units import format_hz, parse_positive
+from detectors.spectrum.spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict:
+    outcome: str
+    """`pass`, `fail` or `inconclusive`; `done` if there was no limit."""
+    emissions: tuple[Emission, ...]
+    """The worst first."""
+    reasons: tuple[Notice, ...]
+    """Why the outcome is inconclusive, each with its remedy."""
+    warnings: tuple[Notice, ...]
+    """All of them, with the spectrum's own and the reasons."""
+    spectrum: Spectrum
+    """As judged, with its final measurements."""
+    limit: Limit | None
+    """As applied, at the measuring distance."""
+    rules: Rules
+    uncovered: Ranges = ()
+    """The parts of the limit that were asked for and not measured."""
+    ambient_ranges: Ranges = ()
+    """Where the ambient is too near the limit."""
+
+    def __repr__(self) -> str:
+        if math.isnan(self.margin):
+            return f"<Verdict: {self.outcome}>"
+        where = format_hz(self.emissions[0].frequency)
+        return f"<Verdict: {self.outcome}, margin {self.margin:+.2f} dB at {where}>"
+
+    def _repr_html_(self) -> str:
+        from detectors.report.notebook import as_html
+
+        return as_html(self)
+
+    def plot(self, *, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
+        """Draw it with Matplotlib. Give the axes of an earlier result to overlay the two."""
+        from detectors.report.notebook import plot
+
+        return plot(self, None, ax, label)
+
+    @property
+    def margin(self) -> float:
+        """Limit less level at the worst emission, in dB; NaN if nothing could be compared."""
+        return self.emissions[0].margin if self.emissions else math.nan
+
+    @property
+    def unit(self) -> str:
+        return self.spectrum.unit
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "outcome": self.outcome,
+            "margin_db": decibels(self.margin),
+            "unit": self.unit,
+            "limit": self.limit.to_json() if self.limit else None,
+            "required_margin_db": self.rules.margin,
+            "emissions": [emission.to_json() for emission in self.emissions],
+            "reasons": [notice.to_json() for notice in self.reasons],
+            "warnings": [notice.to_json() for notice in self.warnings],
+            "uncovered_hz": [list(part) for part in self.uncovered],
+            "ambient_near_limit_hz": [list(part) for part in self.ambient_ranges],
+            "sources": [
+                {"name": source.name, "format": source.format, "channel": source.channel}
+                for source in self.spectrum.sources
+            ],
+        }
+
+
+def check(
+    spectrum: Spectrum,
+    limit: Limit | StrPath,
+    *,
+    top: int = DEFAULT_TOP,
+    margin: float = 0.0,
+    uncertainty: float | None = None,
+    distance: float | None = None,
+    ambient: Spectrum | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Verdict:
+    """Judge a spectrum against a limit, given as a value, a name or a file.
+
+    A spectrum that comes straight from `scan` is measured again at its emissions' exact
+    frequencies, so leave its capture unchanged until then. `margin` is the dB required under the
+    limit, `uncertainty` is U_lab of CISPR 16-4-2, `distance` is in metres, and `ambient` is a scan
+    with the product off. `start` and `stop` narrow the verdict.
+    """
+    rules = verdict_rules(
+        top=top, margin=margin, uncertainty=uncertainty, distance=distance, ambient=ambient,
+        start=start, stop=stop,
+    )  # fmt: skip
+    return decide(spectrum, limit if isinstance(limit, Limit) else load_limit(limit), rules)
+
+
+def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
+    """`check` with its rules as one value. Without a limit it only finds the emissions."""
+    applied = limit
+    distance = rules.distance or _stored_distance(spectrum)
+    if limit is not None:
+        refuse_other_unit(spectrum.unit, limit)
+        refuse_other_range(asked_ranges(spectrum, rules), limit)
+        applied = limit.at_distance(distance) if distance else limit
+    findings = with_final_measurements(Findings(spectrum, applied, rules))
+    peaks = findings.peaks(rules.top)
+    listing = Verdict(
+        "done", tuple(findings.emission(peak) for peak in peaks), (),
+        unique((*spectrum.warnings, *qualifying_warnings.capture_warnings(findings))),
+        replace(findings.spectrum, remeasure=None), applied, rules,
+    )  # fmt: skip
+    if limit is None or applied is None:
+        return listing
+    open_questions = inconclusive_reasons(findings, applied)
+    outcome, reasons = _outcome(findings, open_questions)
+    ambient_ranges = findings.ambient.near(applied, findings.asked, rules.ambient_clearance)
+    warnings = (
+        *listing.warnings,
+        *(
+            qualifying_warnings.distance_warnings(limit, distance, findings.scope)
+            if distance
+            else ()
+        ),
+        *qualifying_warnings.limit_warnings(findings, applied, peaks, ambient_ranges),
+        *open_questions,
+    )
+    return replace(
+        listing, outcome=outcome, reasons=reasons, warnings=unique(warnings),
+        uncovered=uncovered_ranges(findings, applied), ambient_ranges=ambient_ranges,
+    )  # fmt: skip
+
+
+def _stored_distance(spectrum: Spectrum) -> float | None:
+    stored = spectrum.settings.get("distance")
+    return None if stored is None else parse_positive(stored, "m", "the stored distance")
+
+
+def _outcome(findings: Findings, unsettled: tuple[Notice, ...]) -> tuple[str, tuple[Notice, ...]]:
+    over = any(comparison.failing.any() for comparison in findings.comparisons)
+    outcome = "fail" if over else "pass"
+    reasons = blocking(outcome, (*findings.spectrum.warnings, *unsettled))
+    return "inconclusive" if reasons else outcome, reasons

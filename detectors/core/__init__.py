@@ -1,0 +1,1 @@
+"""What every part shares: errors, units, outputs, ranges, detectors and warnings."""

@@ -1,0 +1,71 @@
+"""Warnings that travel with a result, and the catalogue of their codes."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+_CATALOGUE = Path(__file__).with_name("warning_codes")
+
+
+@dataclass(frozen=True)
+class WarningCode:
+    """An entry of the catalogue, which is a TOML file for each topic in warning_codes/."""
+
+    topic: str
+    meaning: str
+    remedy: str
+    blocks_pass: bool = False
+    blocks_fail: bool = False
+    unless: str = ""
+    """When the warning blocks less than it otherwise does."""
+
+
+@cache
+def catalogue() -> Mapping[str, WarningCode]:
+    codes: dict[str, WarningCode] = {}
+    for path in sorted(_CATALOGUE.glob("*.toml")):
+        entries = tomllib.loads(path.read_text(encoding="utf-8"))
+        topic = entries.pop("topic")
+        for code, entry in entries.items():
+            assert code not in codes, f"{code} is in the catalogue twice"
+            codes[code] = WarningCode(topic, **entry)
+    return codes
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a stable `code` for programs and a `message` for people."""
+
+    code: str
+    message: str
+    blocks_pass: bool = False
+    """The levels may be too low, so a pass becomes inconclusive."""
+    blocks_fail: bool = False
+    """The levels may be too high, so a fail becomes inconclusive."""
+
+    @classmethod
+    def of(
+        cls, code: str, message: str, *, spare_pass: bool = False, spare_fail: bool = False
+    ) -> "Notice":
+        """With the catalogue's effect, less what is spared in the case that `unless` describes."""
+        entry = catalogue()[code]
+        assert entry.unless or not (spare_pass or spare_fail), f"{code} needs an `unless`"
+        return cls(
+            code,
+            message,
+            entry.blocks_pass and not spare_pass,
+            entry.blocks_fail and not spare_fail,
+        )
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.message}"
+
+    def to_json(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
+
+def unique(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The notices in order, each once."""
+    return tuple(dict.fromkeys(notices))

@@ -1,0 +1,95 @@
+"""How deep a broadband modem's notches are."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from detectors.capture.capture import Capture
+from detectors.core.errors import SettingsError
+from detectors.core.ranges import union, within
+from detectors.plc.density import Density
+from detectors.receiver.scan import scan_capture
+from detectors.receiver.settings import ScanSettings, Span
+from detectors.signals.modems import AMATEUR_BANDS, checked_bands
+
+Bands = tuple[tuple[float, float], ...]
+
+_BANDWIDTH = 10e3
+_NEIGHBOURHOOD = 500e3
+_SHOULDER = 75
+"""The percentile of the neighbourhood that stands for it, which a notch's own slopes miss."""
+
+
+@dataclass(frozen=True)
+class Notch:
+    """The figures are None if the capture does not show the band."""
+
+    start_hz: float
+    stop_hz: float
+    psd_dbm_hz: float | None = None
+    """The band's median."""
+    depth_db: float | None = None
+    """Of that median, under the modem's level beside the band."""
+    least_depth_db: float | None = None
+    """At the band's highest 10 kHz."""
+    peak_dbuv: float | None = None
+    """The band's highest peak reading in 10 kHz."""
+
+
+def checked_notches(notches: Sequence[tuple[float, float]] | None) -> Bands:
+    return AMATEUR_BANDS if notches is None else checked_bands(notches)
+
+
+def measure_notches(
+    capture: Capture, density: Density, bands: Bands, to_dbm: float
+) -> tuple[Notch, ...]:
+    notches = [_depth(density, band, bands, to_dbm) for band in bands]
+    spans = [_peak_span(n) for n in notches if n.depth_db is not None and capture.unit == "V"]
+    if not spans:
+        return tuple(notches)
+    settings = ScanSettings(
+        detectors=("pk",), spans=tuple(Span(*s, _BANDWIDTH) for s in union(spans))
+    )
+    try:
+        spectrum = scan_capture(capture, settings)
+    except SettingsError:  # Every band lies in the filter's skirt at the capture's edge.
+        return tuple(notches)
+
+    def with_peak(notch: Notch) -> Notch:
+        levels = spectrum["pk"][within(spectrum.frequency, (_peak_span(notch),))]
+        known = notch.depth_db is not None and np.isfinite(levels).any()
+        return replace(notch, peak_dbuv=round(float(np.nanmax(levels)), 2)) if known else notch
+
+    return tuple(map(with_peak, notches))
+
+
+def _depth(density: Density, band: tuple[float, float], bands: Bands, to_dbm: float) -> Notch:
+    low, high = band
+    # The window smears each edge over two steps.
+    inset = min(2 * density.step, max((high - low - density.step) / 2, 0))
+    inside = density.between(low + inset, high - inset)
+    near = density.between(low - _NEIGHBOURHOOD, high + _NEIGHBOURHOOD)
+    beside = ~within(near.frequency, union(bands))
+    shown = density.frequency[0] <= low and high <= density.frequency[-1]
+    if not (shown and len(inside.values) and beside.any()):
+        return Notch(low, high)
+    around = near.smoothed(5 * _BANDWIDTH).values[beside]
+    shoulder = np.percentile(around, _SHOULDER, method="nearest")
+    # The mean of what is near that percentile, which is free of the percentile's own bias.
+    reference = _db(around[(around >= shoulder / 2) & (around <= 2 * shoulder)].mean())
+    levels = inside.smoothed(_BANDWIDTH).values
+    median, highest = _db(np.median(levels)), _db(levels.max())
+    figures = (median + to_dbm, reference - median, reference - highest)
+    return Notch(low, high, *(round(value, 2) for value in figures))
+
+
+def _peak_span(notch: Notch) -> tuple[float, float]:
+    """Far enough inside that the filter does not reach over the edges."""
+    inset = min(2 * _BANDWIDTH, 0.45 * (notch.stop_hz - notch.start_hz))
+    return notch.start_hz + inset, notch.stop_hz - inset
+
+
+def _db(value: float) -> float:
+    return 10 * math.log10(max(value, 1e-30))

@@ -1,0 +1,213 @@
+"""A broadband modem's transmit PSD, its notches, and its margin to the proposed limits."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from detectors.capture.capture import Capture
+from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice, unique
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz, format_seconds
+from detectors.plc.broadband.duty import duty_cycle
+from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches
+from detectors.plc.density import (
+    Density,
+    capture_warnings,
+    frame_length,
+    mean_density,
+    require_file,
+    usable_band,
+    watts_per_square,
+)
+from detectors.plc.inputs import require_decibels, require_positive
+from detectors.plc.models import allowance
+from detectors.text.csv_writing import write_csv
+
+BANDWIDTH = 10e3
+SHORTEST_CAPTURE = 1e-3
+PROPOSAL = "a proposal, not a regulation"
+_GRID = 1e3
+_CELLS_PER_HIGHEST = 2000
+"""Independent values behind the highest level, so that it scatters by only 0.1 dB."""
+_WIDEST_AVERAGE = 200e3
+_LINE_OVER_SCATTER = 7.0
+_TYPICAL_SPREAD = 3.0
+_SILENT = 1e-30
+
+
+@dataclass(frozen=True)
+class ProposalMargin:
+    name: str
+    margin_db: float
+    frequency_hz: float
+    psd_dbm_hz: float
+    limit_dbm_hz: float
+
+
+@dataclass(frozen=True, eq=False)
+class TransmitPsd:
+    frequency: Floats
+    psd: Floats
+    """In dBm/Hz while transmitting, each point a mean over 10 kHz."""
+    typical: float
+    """Where the modem transmits."""
+    highest: float
+    field: float
+    """Predicted from `highest`: dBµV/m in 10 kHz, 10 m from a wooden house."""
+    duty_cycle: float
+    load: float
+    notches: tuple[Notch, ...]
+    margins: tuple[ProposalMargin, ...]
+    """To limits that are a proposal, not a regulation."""
+    warnings: tuple[Notice, ...]
+    _files: tuple[Path, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "psd_dbm_hz": round(self.typical, 2),
+            "highest_psd_dbm_hz": round(self.highest, 2),
+            "predicted_field_dbuv_m": round(self.field, 2),
+            "duty_cycle": round(self.duty_cycle, 4),
+            "load_ohm": self.load,
+            "range_hz": [round(self.frequency[0]), round(self.frequency[-1])],
+            "notches": [asdict(notch) for notch in self.notches],
+            "proposal": {"status": PROPOSAL, "margins": [asdict(each) for each in self.margins]},
+            "warnings": [notice.to_json() for notice in self.warnings],
+        }
+
+    def save_csv(self, path: StrPath) -> None:
+        limits = allowance.proposed_limits(self.frequency)
+        field = self.psd + self.field - self.highest
+        titles = ["Frequency (Hz)", "PSD (dBm/Hz)", "Predicted field (dBuV/m)"]
+        titles += [f"Proposed limit, {name} (dBm/Hz)" for name in limits]
+        rows = np.column_stack([self.frequency, self.psd, field, *limits.values()]).round(2)
+        write_csv(path, [titles, *rows.tolist()], self._files)
+
+
+def transmit_psd(
+    source: CaptureLike,
+    *,
+    load: float = 50.0,
+    notches: Sequence[tuple[float, float]] | None = None,
+    field_per_psd: float = allowance.FIELD_PER_PSD,
+    sample_rate: float | None = None,
+    center: float | None = None,
+) -> TransmitPsd:
+    """From the differential voltage across `load` ohms. `notches` default to the amateur bands."""
+    require_positive(load=load)
+    require_decibels(field_per_psd=field_per_psd)
+    bands = checked_notches(notches)
+    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    to_dbm = 10 * math.log10(1e3 * watts_per_square(capture, load))
+    low, high = _range(capture)
+    density, duty, on_time, notices = _while_transmitting(capture)
+    shown = density.between(*usable_band(capture))
+    smooth = shown.smoothed(BANDWIDTH).between(low, high)
+    if not smooth.values.any():
+        raise CaptureError(
+            f"{capture.name}: it holds no signal; capture while the modem transmits."
+        )
+    steady = _steadied(density.between(low, high), smooth, on_time)
+    highest = float(_db(steady.max())) + to_dbm
+    if (low, high) != allowance.BAND:
+        notices.append(_partial(low, high))
+    every = max(smooth.bins(BANDWIDTH) // 2, 1)
+    return TransmitPsd(
+        smooth.frequency[::every],
+        _db(smooth.values[::every]) + to_dbm,
+        float(_db(_typical(smooth.values, steady))) + to_dbm,
+        highest,
+        highest + field_per_psd,
+        duty,
+        load,
+        measure_notches(capture, shown, bands, to_dbm),
+        _margins(smooth.frequency, _db(steady) + to_dbm),
+        unique(notices),
+        capture.files,
+    )
+
+
+def _range(capture: Capture) -> tuple[float, float]:
+    require_file(capture)
+    first, last = usable_band(capture)
+    low, high = max(first, allowance.BAND[0]), min(last, allowance.BAND[1])
+    if high - low < 2 * BANDWIDTH:
+        raise CaptureError(
+            f"{capture.name}: it shows {format_hz(first)} to {format_hz(last)}, and broadband "
+            "modems use 2 to 30 MHz; check --rate and --center, or use cispr plc t84."
+        )
+    return low, high
+
+
+def _while_transmitting(capture: Capture) -> tuple[Density, float, float, list[Notice]]:
+    """The density, the duty cycle, the seconds of transmission and the warnings of all segments."""
+    segments = list(capture.each_segment())
+    shortest = min(segments, key=len)
+    if shortest.duration < SHORTEST_CAPTURE:
+        raise CaptureError(
+            f"{capture.name}: {format_seconds(shortest.duration)} cannot resolve a notch; "
+            f"capture at least {format_seconds(SHORTEST_CAPTURE)}."
+        )
+    if any(segment.center != capture.center for segment in segments):
+        raise CaptureError(f"{capture.name}: it was retuned; choose one tuning with --segment.")
+    frame = frame_length(shortest, _GRID)
+    energy, on_time = np.zeros(()), 0.0
+    notices: list[Notice] = []
+    for segment in segments:
+        density = mean_density(segment, frame)
+        share, weight = duty_cycle(segment, frame)
+        energy = energy + density.values * weight * segment.duration
+        on_time += share * segment.duration
+        notices += capture_warnings(segment)
+    duty = on_time / sum(segment.duration for segment in segments)
+    return Density(density.frequency, energy / on_time, density.step), duty, on_time, notices
+
+
+def _steadied(density: Density, smooth: Density, on_time: float) -> Floats:
+    """The level in 10 kHz less its random scatter, whose peaks would pass for the highest PSD.
+
+    It is the mean over a wider band, except where a line rises far beyond the scatter.
+    """
+    width = min(max(_CELLS_PER_HIGHEST / on_time, BANDWIDTH), _WIDEST_AVERAGE)
+    wide = density.smoothed(width).values
+    scatter = math.exp(_LINE_OVER_SCATTER / math.sqrt(BANDWIDTH * on_time))
+    # Beside a notch the wide mean dips, which must not make a line of the notch's shoulder.
+    is_line = smooth.values > scatter * maximum_filter1d(wide, 2 * density.bins(width) + 1)
+    return np.where(is_line, smooth.values, np.maximum(wide, smooth.values / scatter))
+
+
+def _typical(levels: Floats, steady: Floats) -> Floats:
+    """The mean around the level that splits the power in half, which notches and lines miss."""
+    ordered = np.sort(steady)
+    middle = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    near = (steady >= middle / _TYPICAL_SPREAD) & (steady <= middle * _TYPICAL_SPREAD)
+    return np.asarray(levels[near].mean())
+
+
+def _margins(frequency: Floats, psd: Floats) -> tuple[ProposalMargin, ...]:
+    margins = []
+    for name, limit in allowance.proposed_limits(frequency).items():
+        at = int(np.argmin(limit - psd))
+        figures = (limit[at] - psd[at], round(frequency[at]), psd[at], limit[at])
+        margins.append(ProposalMargin(name, *(round(float(value), 2) for value in figures)))
+    return tuple(margins)
+
+
+def _db(values: Floats) -> Floats:
+    return np.asarray(10 * np.log10(np.maximum(values, _SILENT)))
+
+
+def _partial(low: float, high: float) -> Notice:
+    message = (
+        f"the capture shows only {format_hz(low)} to {format_hz(high)} of 2 to 30 MHz, and the "
+        "figures hold only there; a higher sample rate shows the rest."
+    )
+    return Notice.of("partial-coverage", message, spare_pass=True)

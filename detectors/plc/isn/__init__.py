@@ -1,0 +1,1 @@
+"""ISN1, the network on the mains port."""

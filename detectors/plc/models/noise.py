@@ -1,0 +1,99 @@
+"""Ambient noise, and the arithmetic of field measurements."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from detectors.core.errors import SettingsError
+from detectors.plc.inputs import choose, require_decibels, require_positive
+
+# ITU-R P.372: the median noise figure is c - d log10(f / MHz).
+ENVIRONMENTS = {
+    "city": (76.8, 27.7),
+    "residential": (72.5, 27.7),
+    "rural": (67.2, 27.7),
+    "quiet-rural": (53.6, 28.6),
+}
+NOISE_RANGE = (0.3e6, 250e6)
+_FIELD_OF_THERMAL_NOISE = -95.5
+FREE_SPACE_IMPEDANCE = 377.0
+LOOP_ANTENNA_FACTOR = 10.0
+
+
+@dataclass(frozen=True)
+class AmbientNoise:
+    noise_figure_db: float
+    eipr_correction_db: float
+    field_dbuv_m: float
+    """RMS in the bandwidth, with the correction."""
+
+
+def man_made_noise(
+    frequency: float = 2e6,
+    environment: str = "rural",
+    *,
+    bandwidth: float = 10e3,
+    eipr_ratio: float = 1.0,
+    c: float | None = None,
+    d: float | None = None,
+) -> AmbientNoise:
+    """ITU-R P.372 man-made noise, which grows with the density of power consumption (EIPR).
+
+    `eipr_ratio` is that density over the one of the USA in 1971, where the noise was measured.
+    `c` and `d` replace the environment's constants.
+    """
+    published_c, published_d = ENVIRONMENTS[choose("--environment", environment, ENVIRONMENTS)]
+    c, d = published_c if c is None else c, published_d if d is None else d
+    require_positive(frequency=frequency, bandwidth=bandwidth, eipr_ratio=eipr_ratio)
+    require_decibels(c=c, d=d)
+    if not NOISE_RANGE[0] <= frequency <= NOISE_RANGE[1]:
+        raise SettingsError(
+            f"--frequency: the noise model holds from 0.3 to 250 MHz, not at {frequency:g} Hz; "
+            "write it like 2M."
+        )
+    decades = math.log10(frequency / 1e6)
+    figure = c - d * decades
+    correction = 10 * math.log10(eipr_ratio)
+    field = figure + 20 * decades + 10 * math.log10(bandwidth) + _FIELD_OF_THERMAL_NOISE
+    return AmbientNoise(figure, correction, field + correction)
+
+
+def scale_bandwidth(level: float = 0.0, measured: float = 9e3, wanted: float = 1e3) -> float:
+    """A noise-like level in another bandwidth. A narrow line does not scale."""
+    require_decibels(level=level)
+    require_positive(measured=measured, wanted=wanted)
+    return level + 10 * math.log10(wanted / measured)
+
+
+def loop_field(
+    axes: Sequence[float],
+    unit: str = "dBuV/m",
+    *,
+    antenna_factor: float | None = None,
+    wave_impedance: float | None = None,
+) -> float:
+    """The field in dBµV/m from a loop antenna's readings on up to three axes.
+
+    Readings in `dBuV` take the electric `antenna_factor` (10 dB/m unless given). That factor, and
+    readings in `dBuV/m`, assume 377 Ω; near a source the `wave_impedance` differs.
+    """
+    units = ("dbuv/m", "dbua/m", "dbuv")
+    unit = choose("--unit", unit.replace("µ", "u").replace("μ", "u"), units)
+    if not 1 <= len(axes) <= 3:
+        raise SettingsError(f"{len(axes)} readings: give one for each of up to three axes.")
+    if antenna_factor is not None and unit != "dbuv":
+        raise SettingsError("--antenna-factor applies to readings in dBuV; add --unit dBuV.")
+    factor = LOOP_ANTENNA_FACTOR if antenna_factor is None else antenna_factor
+    impedance = FREE_SPACE_IMPEDANCE if wave_impedance is None else wave_impedance
+    require_decibels(antenna_factor=factor)
+    require_positive(wave_impedance=impedance)
+    for level in axes:
+        require_decibels(axes=level)
+    total = 10 * math.log10(sum(10 ** (level / 10) for level in axes))
+    if unit == "dbua/m":
+        return total + 20 * math.log10(impedance)
+    return (
+        total
+        + (factor if unit == "dbuv" else 0)
+        + 20 * math.log10(impedance / FREE_SPACE_IMPEDANCE)
+    )

@@ -1,0 +1,1 @@
+"""ARIB STD-T84: the tests of a narrowband modem."""

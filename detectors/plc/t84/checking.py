@@ -1,0 +1,167 @@
+"""ARIB STD-T84: a narrowband modem judged from a capture of its output."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from detectors.bench.setup import Setup, make_setup
+from detectors.capture.capture import Capture
+from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.core.errors import SettingsError
+from detectors.core.notices import Notice, unique
+from detectors.core.outcome import overall
+from detectors.core.outputs import StrPath
+from detectors.plc.density import capture_warnings, watts_per_square
+from detectors.plc.items import NOT_MEASURED, Item, doubted
+from detectors.plc.measurements import describe_files, open_measurement
+from detectors.plc.t84 import t84_limits, t84_signal
+from detectors.plc.t84.signal.transmitter import Transmitter, find_transmitter
+from detectors.plc.t84.t84_listing import receiver_items, unmeasured_items
+from detectors.plc.t84.t84_rules import RETRY_WINDOW, Declaration, declare
+from detectors.plc.t84.t84_timing import timing_items
+from detectors.spectrum.spectrum import Spectrum
+from detectors.stored_json import write_stored
+
+_IMPLAUSIBLY_WEAK = 1e-3
+
+
+@dataclass(frozen=True)
+class T84Result:
+    outcome: str
+    """`pass` speaks only for the items that were measured."""
+    items: tuple[Item, ...]
+    warnings: tuple[Notice, ...]
+    _declared: Declaration
+    _files: tuple[Path, ...]
+
+    def __getitem__(self, name: str) -> Item:
+        return {item.name: item for item in self.items}[name]
+
+    @property
+    def not_measured(self) -> tuple[str, ...]:
+        return tuple(item.name for item in self.items if item.outcome == NOT_MEASURED)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "outcome": self.outcome,
+            "class": self._declared.equipment_class,
+            "modulation": self._declared.modulation,
+            "rated_w": self._declared.rated,
+            "load_ohm": self._declared.load,
+            "items": [item.to_json() for item in self.items],
+            "sources": describe_files(self._files, hashed=False),
+            "warnings": [notice.to_json() for notice in self.warnings],
+        }
+
+    def save(self, path: StrPath) -> None:
+        """Store it for `cispr report`."""
+        body = self.to_json() | {"sources": describe_files(self._files, hashed=True)}
+        write_stored(path, "plc-t84", body, self._files)
+
+
+def check_t84(
+    source: CaptureLike,
+    equipment_class: str,
+    *,
+    rated: float,
+    load: float,
+    carrier: float | None = None,
+    modulation: str | None = None,
+    retry_window: float = RETRY_WINDOW,
+    field: StrPath | Capture | Spectrum | None = None,
+    field_transducers: Sequence[StrPath] = (),
+    field_config: StrPath | None = None,
+    sample_rate: float | None = None,
+    center: float | None = None,
+) -> T84Result:
+    """Judge the voltage across `load` ohms. `rated` is in W; for spread spectrum, per 10 kHz.
+
+    `carrier` is the nominal frequency. `modulation` is am, fm, pm or other, and is guessed if left
+    out. A frame that is sent again within `retry_window` seconds counts as a retry. `field` is the
+    leakage at 30 m; `field_config` is a file of `cispr scan` flags that says how to read it.
+    """
+    declared = declare(equipment_class, rated, load, carrier, modulation, retry_window)
+    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    watts = watts_per_square(capture, load)
+    if field is None and (field_transducers or field_config):
+        raise SettingsError("--field-transducer and --field-config describe --field; give it too.")
+    bench = make_setup(field_config, transducer=list(field_transducers) or None)
+    leakage, files = _open_field(field, bench)
+
+    transmitter = find_transmitter(capture, declared)
+    notices = list(capture_warnings(capture))
+    if transmitter is None:
+        notices.append(_no_signal(capture))
+        items = unmeasured_items(declared, "the capture shows no transmission")
+    else:
+        if declared.modulation is None:
+            declared = replace(declared, modulation=transmitter.modulation)
+            notices += [] if declared.intercom else [_assumed(transmitter.modulation)]
+        items = _signal_items(transmitter, declared, watts, notices)
+    items = [i if i.name == "rating" else doubted(i, notices) for i in items]
+    items.append(t84_limits.field_item(leakage, declared, bench, notices))
+    items += receiver_items(declared)
+    output = next(item for item in items if item.name == "output")
+    outcomes = [item.outcome for item in items]
+    outcome = overall(outcomes, [NOT_MEASURED] if output.outcome == NOT_MEASURED else [])
+    return T84Result(outcome, tuple(items), unique(notices), declared, (*capture.files, *files))
+
+
+def _signal_items(
+    transmitter: Transmitter, declared: Declaration, watts: float, notices: list[Notice]
+) -> list[Item]:
+    readings = t84_signal.take_readings(transmitter, declared)
+    beyond, output = transmitter.beyond_capture, max(readings.powers) * watts
+    items = [
+        t84_signal.rating_item(declared, readings, beyond),
+        t84_signal.output_item(declared, output, beyond),
+    ]
+    if output < _IMPLAUSIBLY_WEAK * declared.rated:
+        notices.append(_weak_signal())
+    if declared.rules.spread:
+        items.append(t84_signal.spread_item(readings.edges, beyond))
+    else:
+        items.append(t84_signal.carrier_item(declared, readings.carriers))
+    if declared.rules.spurious and declared.judged_in_dbc:
+        items.append(t84_signal.spurious_item(declared.rules.spurious, readings, transmitter))
+    else:
+        items.append(t84_limits.voltage_item(transmitter.capture, notices))
+    if declared.rules.timed:
+        items += timing_items(transmitter, declared.retry_window)
+    if declared.intercom:
+        items += t84_signal.voice_items(readings, am=declared.modulation == "am")
+    return items
+
+
+def _open_field(
+    field: StrPath | Capture | Spectrum | None, bench: Setup
+) -> tuple[Capture | Spectrum | None, tuple[Path, ...]]:
+    """Opened before the slow work, so that a mistyped name is reported at once."""
+    if field is None or isinstance(field, Spectrum):
+        return field, bench.files
+    if isinstance(field, Capture):
+        return field, (*field.files, *bench.files)
+    opened = open_measurement(Path(field), bench)
+    return opened, (*(opened.files if isinstance(opened, Capture) else [Path(field)]), *bench.files)
+
+
+def _no_signal(capture: Capture) -> Notice:
+    message = f"{capture.name}: nothing stands above the noise; capture while the modem transmits."
+    return Notice.of("no-signal", message)
+
+
+def _weak_signal() -> Notice:
+    message = (
+        "the output is more than 30 dB under the rating; check that the modem transmits, and "
+        "undo any probe or attenuator with --scale."
+    )
+    return Notice.of("weak-signal", message)
+
+
+def _assumed(modulation: str) -> Notice:
+    message = (
+        f"the signal looks like {modulation}, and the rules differ by modulation; "
+        "declare it with --modulation."
+    )
+    return Notice.of("modulation-assumed", message)

@@ -1,0 +1,1 @@
+"""Taking a narrowband signal apart."""

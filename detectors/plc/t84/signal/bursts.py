@@ -1,0 +1,140 @@
+"""When a modem transmits, and how strongly."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from detectors.core.ranges import Floats
+from detectors.plc.t84.signal.baseband import SETTLING, Baseband
+
+SHORTEST_SILENCE = 2e-3
+"""A shorter dip, such as a phase reversal, is part of the transmission."""
+KEYED_SILENCE = 16
+"""With on-off keying, so is a run of up to this many zeros."""
+CARRIER_SENSE = 25e-3
+POWER_WINDOW = 0.25
+_SLOW_MARK = 3e-3
+_CELL = 0.1e-3
+_SHORTEST_BURST = 0.4e-3
+_DEPTH = 1e-3
+"""A transmission ends 30 dB under the strongest, or where it meets the noise."""
+
+Runs = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Transmission:
+    start: float
+    end: float
+    body: slice
+    """Its baseband samples, less the ramps."""
+    power: float
+    """The highest mean square over stretches of about POWER_WINDOW."""
+    cut_at_start: bool
+    cut_at_end: bool
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+    @property
+    def cut(self) -> bool:
+        return self.cut_at_start or self.cut_at_end
+
+
+def find_transmissions(baseband: Baseband, noise: float, keyed: bool) -> list[Transmission]:
+    """`noise` is the mean square of silence. With `keyed`, the carrier may be off for zeros."""
+    cell = max(round(_CELL * baseband.rate), 1)
+    interval = cell / baseband.rate
+    power = _cell_power(baseband, cell)
+    runs = _runs(_is_on(power, interval, noise))
+    silence = max(SHORTEST_SILENCE, _keying_silence(runs * interval) if keyed else 0)
+    transmissions = []
+    for first, end in _joined(runs, silence / interval).tolist():
+        if (end - first) * interval < _SHORTEST_BURST:
+            continue
+        strong = first + np.flatnonzero(power[first:end] >= 0.7 * power[first:end].mean())
+        trim = int(strong[-1] - strong[0] > 4)
+        settled = min(math.ceil(SETTLING / interval), (end - first) // 4)
+        inner = (
+            max(int(strong[0]) + trim, settled),
+            min(strong[-1] + 1 - trim, len(power) - settled),
+        )
+        body = slice(inner[0] * cell, max(int(inner[1]), inner[0] + 1) * cell)
+        transmissions.append(
+            Transmission(
+                first * interval,
+                end * interval,
+                body,
+                _highest_power(baseband, body, keyed),
+                cut_at_start=first * interval < silence / 2,
+                cut_at_end=(len(power) - end) * interval < silence / 2,
+            )
+        )
+    return transmissions
+
+
+def _cell_power(baseband: Baseband, cell: int) -> Floats:
+    count = len(baseband.samples) // cell
+    parts = baseband.samples[: count * cell].view(np.float32).reshape(count, -1)
+    power: Floats = np.einsum("ij,ij->i", parts, parts).astype(float) / cell
+    edge = min(math.ceil(SETTLING * baseband.rate / cell), (count - 1) // 2)
+    return np.pad(power[edge : count - edge], edge, mode="edge")
+
+
+def _is_on(power: Floats, interval: float, noise: float) -> NDArray[np.bool_]:
+    def smoothed(time: float) -> Floats:
+        return np.asarray(uniform_filter1d(power, max(round(time / interval), 1)).clip(0))
+
+    peak, floor = float(smoothed(1e-3).max()), float(smoothed(SHORTEST_SILENCE).min())
+    if floor > peak / 100 and floor > min(3 * noise, peak / 4):
+        return np.ones(len(power), bool)
+    threshold = max(_DEPTH * peak, min(20 * floor, math.sqrt(peak * floor)))
+    return (power if peak > 400 * floor else smoothed(0.7e-3)) > threshold
+
+
+def _runs(on: NDArray[np.bool_]) -> Runs:
+    return np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _joined(runs: Runs, silence: float) -> Runs:
+    if not len(runs):
+        return runs
+    apart = runs[1:, 0] - runs[:-1, 1] >= silence
+    return np.column_stack([runs[np.append(True, apart), 0], runs[np.append(apart, True), 1]])
+
+
+def _keying_silence(runs: NDArray[np.floating[Any]]) -> float:
+    """The longest gap that is still data, if the runs look like on-off keying; else 0."""
+    if len(runs) < 8:
+        return 0.0
+    marks, spaces = runs[:, 1] - runs[:, 0], runs[1:, 0] - runs[:-1, 1]
+    mark, space = np.percentile(marks, 10), np.percentile(spaces, 10)
+    # Data has runs of several lengths; slow, even bursts are frames.
+    if mark > _SLOW_MARK and marks.max() < 1.3 * mark and spaces.max() < 1.3 * space:
+        return 0.0
+    symbol = float(mark + space) / 2
+    if mark > CARRIER_SENSE / 2 or space < 0.1 * mark:
+        return 0.0
+    return min(KEYED_SILENCE * symbol, CARRIER_SENSE - 1e-3)
+
+
+def _highest_power(baseband: Baseband, body: slice, keyed: bool) -> float:
+    samples = baseband.samples[body]
+    count = max(int(len(samples) / baseband.rate / POWER_WINDOW), 1)
+    return max(_power(np.abs(part), keyed) for part in np.array_split(samples, count))
+
+
+def _power(envelope: NDArray[np.float32], keyed: bool) -> float:
+    """The mean square; of an on-off keyed carrier, that of its marks."""
+    if keyed:
+        top = np.percentile(envelope, 98)
+        marks, spaces = envelope > 0.75 * top, envelope < 0.25 * top
+        # A tone at full depth spends a third of its time between the two.
+        if spaces.mean() > 0.05 and marks.mean() + spaces.mean() > 0.72:
+            return float(np.median(envelope[marks])) ** 2
+    return float(np.mean(np.square(envelope, dtype=float)))

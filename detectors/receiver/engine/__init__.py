@@ -1,0 +1,1 @@
+"""The filter bank and the detectors, as they drive the C kernel."""

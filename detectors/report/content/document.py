@@ -1,0 +1,74 @@
+"""What a report says, whether it becomes HTML or PDF."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from detectors.report.content.chart import Chart
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    major: bool = False
+    """It starts one of several results."""
+
+
+@dataclass(frozen=True)
+class Banner:
+    outcome: str
+    headline: str
+    lines: tuple[str, ...] = ()
+
+    @property
+    def word(self) -> str:
+        return "NO LIMIT" if self.outcome == "done" else self.outcome.upper()
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    color: str = ""
+    """A coloured cell is bold too."""
+
+
+@dataclass(frozen=True)
+class Table:
+    titles: tuple[str, ...]
+    """Empty for a list of names and values."""
+    rows: tuple[tuple[Cell, ...], ...]
+    align: str
+    """`<` or `>` for each column."""
+
+
+Block = Heading | Banner | Paragraph | Table | Chart
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    byline: str
+    blocks: tuple[Block, ...]
+
+
+def table(titles: Sequence[str], rows: Iterable[Sequence[str | Cell]], align: str = "") -> Table:
+    cells = tuple(
+        tuple(cell if isinstance(cell, Cell) else Cell(str(cell)) for cell in row) for row in rows
+    )
+    return Table(tuple(titles), cells, align.ljust(len(titles) or 2, "<"))
+
+
+def facts(pairs: Iterable[tuple[str, str | None]]) -> Table:
+    """Names and values; a name without a value is left out."""
+    return table((), ((name, value) for name, value in pairs if value))
+
+
+def section(heading: str, content: Table, otherwise: str = "") -> Iterator[Block]:
+    """A table under its heading. An empty one gives `otherwise`, or nothing at all."""
+    if content.rows or otherwise:
+        yield Heading(heading)
+        yield content if content.rows else Paragraph(otherwise)

@@ -1,0 +1,143 @@
+"""The report on one spectrum, and the comparison of several."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from string import ascii_uppercase
+
+import numpy as np
+
+from detectors.analysis.harmonics.labelling import label_emissions
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.ranges import Floats, describe
+from detectors.core.units import display_unit, format_hz
+from detectors.report.content import tables, wording
+from detectors.report.content.chart import Chart
+from detectors.report.content.document import (
+    Banner,
+    Block,
+    Cell,
+    Heading,
+    Paragraph,
+    Table,
+    facts,
+    table,
+)
+from detectors.report.content.spectrogram_chart import spectrogram_chart
+from detectors.report.content.spectrum_chart import (
+    conclusion,
+    narrowing,
+    overlay_charts,
+    spectrum_chart,
+)
+
+_DWELLS = {
+    "once": "the capture, measured once",
+    "repeat": "the capture, taken to repeat",
+    "periodic": "the capture, as a whole number of periods",
+}
+_MOST_VALUES = 4
+_MOST_RANGES = 20
+
+
+def verdict_blocks(verdict: Verdict, prefix: str = "") -> Iterator[Block]:
+    """`prefix` is the result's letter, where there are several."""
+    spectrum = verdict.spectrum
+    yield banner(verdict)
+    chart = untitled(spectrum_chart(verdict))
+    lettered = (replace(marker, label=prefix + marker.label) for marker in chart.markers)
+    yield replace(chart, markers=tuple(lettered))
+    if verdict.emissions:
+        yield Heading("Emissions")
+        yield tables.emission_table(verdict.emissions, verdict.rules.margin, prefix)
+        yield Paragraph(table_key(verdict.unit, verdict.limit is not None))
+    yield from tables.warning_section(w for w in verdict.warnings if w not in verdict.reasons)
+    if spectrogram := spectrogram_chart(spectrum):
+        yield Heading("Spectrogram")
+        yield spectrogram
+    yield Heading("Set-up")
+    yield setup_facts(verdict)
+    yield from tables.correction_section(
+        spectrum.correction.description if spectrum.correction else ()
+    )
+    yield from tables.source_section(spectrum.sources)
+
+
+def comparison_blocks(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iterator[Block]:
+    rows: list[list[str | Cell]] = []
+    for letter, name, verdict in zip(ascii_uppercase, names, verdicts, strict=False):
+        worst = verdict.emissions[0] if verdict.emissions and verdict.limit else None
+        limit = (verdict.limit.name, narrowing(verdict)) if verdict.limit else ("none",)
+        rows.append([
+            letter, name, tables.outcome_cell(verdict.outcome) if verdict.limit else "–",
+            tables.margin_cell(verdict.margin, verdict.rules.margin),
+            wording.tuned(worst) if worst else "–", worst.detector.upper() if worst else "–",
+            ", ".join(filter(None, limit)),
+        ])  # fmt: skip
+    yield table(("", "Result", "Verdict", "Margin (dB)", "At", "Detector", "Limit"), rows, "<<<>>")
+    yield from map(untitled, overlay_charts(verdicts, names))
+
+
+def banner(verdict: Verdict) -> Banner:
+    if verdict.limit is None:
+        return Banner("done", "The levels were not judged.")
+    reasons = (f"{reason.message} [{reason.code}]" for reason in verdict.reasons)
+    lines = (capital(conclusion(verdict)), capital(narrowing(verdict)), *reasons)
+    return Banner(verdict.outcome, verdict.limit.title, lines)
+
+
+def labelled(verdict: Verdict) -> Verdict:
+    """With harmonic labels, which a verdict straight from `check` lacks."""
+    found = verdict.emissions
+    if not found or any(each.label for each in found):
+        return verdict
+    labels = label_emissions(
+        verdict.spectrum, [e.frequency for e in found], [e.detector for e in found]
+    )
+    renamed = (replace(each, label=label) for each, label in zip(found, labels, strict=True))
+    return replace(verdict, emissions=tuple(renamed))
+
+
+def table_key(unit: str, limited: bool) -> str:
+    margins = " Margin is limit less level, in dB; the worst comes first." if limited else ""
+    return f"Levels in {display_unit(unit)}.{margins}"
+
+
+def untitled(chart: Chart) -> Chart:
+    """In a report, the text around a chart says all that."""
+    return replace(chart, title="", subtitle="", outcome="", conclusion="")
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def setup_facts(verdict: Verdict) -> Table:
+    spectrum, limit, rules = verdict.spectrum, verdict.limit, verdict.rules
+    dwells = str(spectrum.settings.get("dwell", "")).split("/")
+    ambient = ", ".join(each.label for each in rules.ambient.sources) if rules.ambient else None
+    detectors = (f"{wording.detector_name(name)} ({name.upper()})" for name in spectrum.detectors)
+    steps = _values(spectrum.step)
+    return facts([
+        ("Limit", f"{limit.name}: {limit.title}" if limit else None),
+        ("Edition", limit.edition if limit else None),
+        ("Limit figures", limit.confidence if limit else None),
+        ("Limit note", limit.note if limit else None),
+        ("Distance", f"{limit.distance:g} m" if limit and limit.distance else None),
+        ("Required margin", f"{rules.margin:g} dB" if limit and rules.margin else None),
+        ("Uncertainty U_lab", f"{rules.uncertainty:g} dB" if limit and rules.uncertainty else None),
+        ("Ambient", ambient),
+        ("Measured", describe(spectrum.coverage, _MOST_RANGES) or "exact frequencies"),
+        ("Not measured", describe(verdict.uncovered, _MOST_RANGES)),
+        ("Detectors", ", ".join(detectors)),
+        ("Bandwidth", _values(spectrum.rbw) or "unknown"),
+        ("Points", f"{len(spectrum):,}" + (f", every {steps}" if steps else "")),
+        ("Dwell", "; ".join(_DWELLS.get(dwell, dwell) for dwell in dwells)),
+        ("Result file", str(spectrum.path) if spectrum.path else None),
+    ])  # fmt: skip
+
+
+def _values(hertz: Floats) -> str:
+    values = np.unique(hertz[hertz > 0].round(3)).tolist()
+    if len(values) > _MOST_VALUES:
+        return f"{format_hz(values[0])} to {format_hz(values[-1])}"
+    return ", ".join(map(format_hz, values))

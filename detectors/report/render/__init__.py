@@ -1,0 +1,1 @@
+"""Drawing that content: Matplotlib axes, inline SVG, HTML and PDF."""

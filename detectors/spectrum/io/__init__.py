@@ -1,0 +1,1 @@
+"""A Spectrum to and from files."""

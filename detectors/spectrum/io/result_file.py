@@ -1,0 +1,191 @@
+"""Writing and reading the HDF5 result file."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+import h5py
+import numpy as np
+
+from detectors.core.detector_table import DETECTORS
+from detectors.core.errors import InputError, SpectrumError
+from detectors.core.outputs import StrPath, replacing, write_error
+from detectors.core.ranges import Floats
+from detectors.spectrum.correcting import total_db
+from detectors.spectrum.io import layout
+from detectors.spectrum.io.guarded_file import GuardedFile, ctrl_c_held
+from detectors.spectrum.spectrogram import (
+    CACHE_BYTES,
+    Rows,
+    Spectrogram,
+    SpectrogramWriter,
+    read_rows,
+)
+from detectors.spectrum.spectrum import Spectrum
+
+FLUSH_SECONDS = 1.0
+
+
+class _Abandoned(Exception):
+    """Makes `replacing` discard the partial file."""
+
+
+class ResultWriter:
+    """A SpectrogramSink that writes `NAME.partial`; `finish` turns it into the result.
+
+    Leaving the `with` block without `finish` discards it, and any earlier result stays.
+    """
+
+    def __init__(self, path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
+        self.path = Path(path)
+        self._inputs = tuple(inputs)
+        self._spectrogram: SpectrogramWriter | None = None
+        self._flushed = -FLUSH_SECONDS
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            partial = stack.enter_context(replacing(self.path, self._inputs))
+            self._disk = stack.enter_context(GuardedFile(partial, "r+"))
+            stack.callback(self._disk.check)
+            with ctrl_c_held():
+                self._file = h5py.File(self._disk, "w", rdcc_nbytes=CACHE_BYTES, rdcc_nslots=2053)
+                stack.callback(self._close)
+                layout.write_header(self._file)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        # The caller's own error passes by untouched: it is not a failure to write.
+        with suppress(Exception), self._stack:
+            raise _Abandoned
+
+    def begin(
+        self, frequency: Floats, detectors: tuple[str, ...], interval: float, unit: str
+    ) -> None:
+        with self._writing():
+            axis = layout.write_axis(self._file, layout.AXIS, frequency)
+            group = self._file.create_group("spectrogram")
+            self._spectrogram = SpectrogramWriter(group, axis, detectors, interval, unit)
+            self._flush()
+
+    def write(self, detector: str, row: int, column: int, levels: Rows) -> None:
+        assert self._spectrogram is not None, "begin comes first"
+        with self._writing():
+            self._spectrogram.write(detector, row, column, levels)
+            if time.monotonic() - self._flushed > FLUSH_SECONDS:
+                self._flush()
+
+    def finish(self, spectrum: Spectrum) -> Spectrum:
+        """Store the spectrum and give the file its name. Returns it with its `path`."""
+        with self._stack, self._writing():
+            if self._spectrogram is not None:
+                self._spectrogram.write_times()
+            layout.write_readings(self._file, self._axis(spectrum.frequency), spectrum)
+            self._file.attrs.modify("complete", np.int8(1))
+        return replace(spectrum, path=self.path)
+
+    def _axis(self, frequency: Floats) -> layout.Node:
+        if layout.AXIS in self._file:
+            if np.array_equal(self._file[layout.AXIS], frequency):
+                return self._file[layout.AXIS]
+            self._file.move(layout.AXIS, "spectrogram/column_frequency")
+        return layout.write_axis(self._file, layout.AXIS, frequency)
+
+    def _close(self) -> None:
+        with ctrl_c_held():
+            self._file.close()
+
+    def _flush(self) -> None:
+        """So that a run that is killed leaves rows that can be read."""
+        if self._spectrogram is not None:
+            self._spectrogram.write_times()
+        self._file.flush()
+        self._flushed = time.monotonic()
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with ctrl_c_held():
+                yield
+        finally:
+            # Whatever else HDF5 raised after a lost write is only a consequence of it.
+            if self._disk.error is not None:
+                raise write_error(self.path, self._disk.error) from None
+
+
+def write_spectrum(spectrum: Spectrum, path: StrPath, inputs: Iterable[StrPath] = ()) -> Spectrum:
+    """Store a spectrum without a spectrogram. Returns it with its `path`."""
+    with ResultWriter(path, inputs) as writer:
+        return writer.finish(spectrum)
+
+
+def read_result(path: StrPath) -> Spectrum:
+    with _opened(path) as file:
+        return replace(layout.read_readings(file), path=Path(path))
+
+
+def read_spectrogram(
+    result: Spectrum | StrPath, detector: str | None = None, max_rows: int | None = None
+) -> Spectrogram | None:
+    """A result's spectrogram with the spectrum's correction added; None if it has none.
+
+    By default of the highest detector. Beyond `max_rows`, each row is the highest of several.
+    """
+    spectrum = result if isinstance(result, Spectrum) else read_result(result)
+    if spectrum.path is None:
+        return None
+    with _opened(spectrum.path) as file:
+        group = file.get("spectrogram", {})
+        names = [name for name in DETECTORS if name in group and detector in (None, name)]
+        if not names or not len(group["time"]):
+            return None
+        stored = read_rows(group, names[0], max_rows)
+    if (correction := spectrum.correction) is None:
+        return stored
+    db = total_db(stored.frequency, correction.transducers, correction.offset)
+    return replace(stored, levels=stored.levels + db.astype(np.float32), unit=spectrum.unit)
+
+
+@contextmanager
+def _opened(path: StrPath) -> Iterator[layout.Node]:
+    try:
+        # Results are replaced, never changed, so no lock is needed; some shares have none.
+        with h5py.File(path, "r", locking=False) as file:
+            _check_header(path, file)
+            yield file
+    except InputError:
+        raise
+    except (FileNotFoundError, PermissionError, IsADirectoryError):
+        raise SpectrumError(f"{path}: cannot open it; check the name and permissions.") from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        raise SpectrumError(
+            f"{path}: the result file is damaged or cut short ({error}); "
+            "copy it again, or scan the capture again."
+        ) from None
+
+
+def _check_header(path: StrPath, file: layout.Node) -> None:
+    if str(file.attrs.get("format")) != layout.FORMAT:
+        raise SpectrumError(
+            f"{path}: this HDF5 file is not a cispr result; if it is a capture, use `cispr scan`."
+        )
+    version = int(file.attrs["format_version"])
+    if version > layout.FORMAT_VERSION:
+        raise SpectrumError(
+            f"{path}: it has format version {version}, which is newer than version "
+            f"{layout.FORMAT_VERSION} that this release reads; upgrade cispr-detectors."
+        )
+    if not file.attrs["complete"]:
+        raise SpectrumError(
+            f"{path}: the result is incomplete, as its scan was stopped or is still running; "
+            "wait for it, or scan the capture again."
+        )

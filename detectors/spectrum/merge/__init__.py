@@ -1,0 +1,1 @@
+"""Several spectra as one."""

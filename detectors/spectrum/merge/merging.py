@@ -1,0 +1,180 @@
+"""Several measurements as one: line and neutral, antenna positions, an SDR's tunings."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from detectors.core import ranges
+from detectors.core.errors import SpectrumError
+from detectors.core.notices import unique
+from detectors.core.ranges import Floats, Ranges
+from detectors.spectrum.correcting import as_measured, corrected
+from detectors.spectrum.merge.highest import detectors_of, highest, reach
+from detectors.spectrum.merge.merge_checks import by_bandwidth, refuse_mismatch
+from detectors.spectrum.merge.merge_warnings import (
+    carried_warnings,
+    coverage_warnings,
+    missing_detector_warnings,
+)
+from detectors.spectrum.spectrum import Correction, Source, Spectrum
+
+
+def merge(spectra: Sequence[Spectrum]) -> Spectrum:
+    """The highest reading of each detector at each frequency that any input measured."""
+    if not spectra:
+        raise SpectrumError("there is nothing to merge; give at least one result or trace.")
+    refuse_mismatch(spectra)
+    shared = spectra[0].correction
+    if len({_correction_key(spectrum) for spectrum in spectra}) > 1 or (
+        shared is not None and shared.measured is None
+    ):
+        return _with_mixed_correction(_merge(spectra), spectra)
+    if shared is None:
+        return _merge(spectra)
+    # Merged as measured, so that the result can take other corrections like any other.
+    measured = _merge([as_measured(spectrum) for spectrum in spectra])
+    return corrected(measured, shared.transducers, shared.offset)
+
+
+def _merge(spectra: Sequence[Spectrum]) -> Spectrum:
+    inputs, sources = _numbered(spectra)
+    detectors = detectors_of(inputs)
+    coverage = _coverage(inputs)
+    parts, notices = [], [*carried_warnings(spectra, coverage), *coverage_warnings(spectra)]
+    for group in by_bandwidth(inputs):
+        parts.append(highest(group, detectors))
+        notices += missing_detector_warnings(group, parts[-1])
+    merged = _joined(parts)
+    return replace(
+        merged,
+        coverage=coverage,
+        requested=_requested(inputs),
+        warnings=unique(notices),
+        sources=sources,
+        settings=_shared_settings(inputs),
+        final=_finals(inputs, detectors, sources),
+    )
+
+
+def _numbered(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], tuple[Source, ...]]:
+    """Each input with an `origin` that counts in the list of all the sources."""
+    sources: list[Source] = []
+
+    def number(part: Spectrum, first: int) -> Spectrum:
+        zeros = dict.fromkeys(part.levels, np.zeros(len(part), np.int32))
+        return replace(part, origin={k: v + first for k, v in (part.origin or zeros).items()})
+
+    inputs = []
+    for spectrum in spectra:
+        final = None if spectrum.final is None else number(spectrum.final, len(sources))
+        inputs.append(replace(number(spectrum, len(sources)), final=final))
+        own = spectrum.sources or (Source(f"input {len(inputs)}"),)
+        if spectrum.origin is None and spectrum.path:
+            own = tuple(replace(source, result=str(spectrum.path)) for source in own)
+        sources += own
+    return inputs, tuple(sources)
+
+
+def _joined(parts: Sequence[Spectrum]) -> Spectrum:
+    def together(arrays: Sequence[Mapping[str, Any] | None]) -> dict[str, Any]:
+        return {k: np.concatenate([each[k] for each in arrays if each]) for k in parts[0].levels}
+
+    joined = Spectrum(
+        frequency=np.concatenate([part.frequency for part in parts]),
+        levels=together([part.levels for part in parts]),
+        unit=parts[0].unit,
+        rbw=np.concatenate([part.rbw for part in parts]),
+        step=np.concatenate([part.step for part in parts]),
+        origin=together([part.origin for part in parts]),
+    )
+    return joined.take(np.lexsort((joined.rbw, joined.frequency)))
+
+
+def _finals(
+    inputs: Sequence[Spectrum], detectors: Sequence[str], sources: tuple[Source, ...]
+) -> Spectrum | None:
+    """The inputs' final measurements, less those that another input's reading hides."""
+    finals = []
+    for spectrum in inputs:
+        final = spectrum.final
+        if final is None or not len(final):
+            continue
+        levels = {name: values.copy() for name, values in final.levels.items()}
+        for other in inputs:
+            if other is not spectrum:
+                seen = reach(other, final.frequency)
+                same = ~(np.abs(other.rbw[seen.below] - final.rbw[seen.targets]) > 0)
+                for name in set(levels) & set(other.levels):
+                    hidden = same & (seen.of(other[name]) > levels[name][seen.targets])
+                    levels[name][seen.targets[hidden]] = np.nan
+        finals.append(replace(final, levels=levels, coverage=(), correction=None))
+    if not finals:
+        return None
+    joined = _joined([highest(group, detectors) for group in by_bandwidth(finals)])
+    joined = joined.take(joined.has_reading)
+    return replace(joined, sources=sources) if len(joined) else None
+
+
+def _coverage(inputs: Sequence[Spectrum]) -> Ranges:
+    """Two inputs adjoin if they are no further apart than their own points."""
+    watched = ranges.union(span for spectrum in inputs for span in spectrum.coverage)
+
+    def step_at(edge: float) -> float:
+        owner = next(each for each in inputs if any(edge in span for span in each.coverage))
+        nearest = np.abs(owner.frequency - edge).argmin()
+        return float(np.fmin(owner.step[nearest], owner.rbw[nearest]))
+
+    bridges = [
+        (low, high)
+        for (_, low), (high, _) in pairwise(watched)
+        if high - low <= min(step_at(low), step_at(high)) * (1 + 1e-9)
+    ]
+    return ranges.union((*watched, *bridges))
+
+
+def _requested(inputs: Sequence[Spectrum]) -> Ranges | None:
+    """From the lowest to the highest, so that a hole between narrowed inputs is still a gap."""
+    if not all(spectrum.requested for spectrum in inputs):
+        return None
+    if len({spectrum.requested for spectrum in inputs}) == 1:
+        return inputs[0].requested
+    spans = ranges.union(span for spectrum in inputs for span in spectrum.requested or ())
+    return ((spans[0][0], spans[-1][1]),)
+
+
+def _shared_settings(inputs: Sequence[Spectrum]) -> dict[str, Any]:
+    return {
+        key: value
+        for key, value in inputs[0].settings.items()
+        if all(key in other.settings and other.settings[key] == value for other in inputs)
+    }
+
+
+def _correction_key(spectrum: Spectrum) -> object:
+    applied = spectrum.correction
+    if applied is None:
+        return None
+    tables = frozenset(Counter(applied.transducers).items())
+    return tables, applied.offset, applied.measured is None, applied.measured_unit
+
+
+def _with_mixed_correction(merged: Spectrum, spectra: Sequence[Spectrum]) -> Spectrum:
+    """At each point, the dB in the input that gave the highest detector's reading."""
+    assert merged.origin is not None
+    winner = merged.origin[merged.detectors[0]]
+    db: Floats = np.full(len(merged), np.nan)
+    first = 0
+    for spectrum in spectra:
+        end = first + max(1, len(spectrum.sources))
+        seen = reach(spectrum, merged.frequency)
+        own = seen.of(spectrum.correction.db if spectrum.correction else np.zeros(len(spectrum)))
+        won = (winner[seen.targets] >= first) & (winner[seen.targets] < end)
+        db[seen.targets[won]] = own[won]
+        first = end
+    applied = [spectrum.correction for spectrum in spectra if spectrum.correction]
+    tables = tuple(dict.fromkeys(table for each in applied for table in each.transducers))
+    return replace(merged, correction=Correction(db, applied[0].measured_unit, tables))
