@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 from detectors.version import __version__
 
 if TYPE_CHECKING:
+    from detectors.api.reporting import write_report
+    from detectors.api.spectra import check, merge, scan
     from detectors.batch.many import scan_many
+    from detectors.bench.calibration import calibrate
     from detectors.capture.capture import Capture
     from detectors.capture.opening import open_capture
     from detectors.compliance.limits.limit import Limit
     from detectors.compliance.limits.limit_files import load_limit
-    from detectors.compliance.verdict.verdict import Verdict, check
+    from detectors.compliance.verdict.verdict import Verdict
     from detectors.core.errors import InputError
     from detectors.description import describe
-    from detectors.receiver.scan import scan
     from detectors.spectrum.io.loading import load_spectrum
     from detectors.spectrum.spectrum import Spectrum
 
@@ -25,13 +27,16 @@ __all__ = [
     "Spectrum",
     "Verdict",
     "__version__",
+    "calibrate",
     "check",
     "describe",
     "load_limit",
     "load_spectrum",
+    "merge",
     "open_capture",
     "scan",
     "scan_many",
+    "write_report",
 ]
 
 # Loaded on first use, so that `cispr --help` does not wait for NumPy.
@@ -41,12 +46,15 @@ _HOMES = {
     "Limit": "compliance.limits.limit",
     "Spectrum": "spectrum.spectrum",
     "Verdict": "compliance.verdict.verdict",
-    "check": "compliance.verdict.verdict",
+    "calibrate": "bench.calibration",
+    "check": "api.spectra",
+    "merge": "api.spectra",
+    "write_report": "api.reporting",
     "describe": "description",
     "load_limit": "compliance.limits.limit_files",
     "load_spectrum": "spectrum.io.loading",
     "open_capture": "capture.opening",
-    "scan": "receiver.scan",
+    "scan": "api.spectra",
     "scan_many": "batch.many",
 }
 _PUBLIC_PACKAGES = ("analysis", "plc", "signals")

@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import inspect_capture, read_options
+from detectors.capture.opening import inspect_capture
+from detectors.capture.recording import ReadOptions
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
@@ -12,8 +16,6 @@ from detectors.core.ranges import union
 from detectors.receiver.bands import BANDS, Band
 from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.ranges import usable_range
-
-FLAGS = {"sample_rate": "--rate", "center": "--center", "scale": "--scale"}
 
 
 @dataclass(frozen=True)
@@ -73,16 +75,28 @@ class Description:
             "iq": self.iq,
             "center_hz": self.center,
             "bands": [reach.to_json() for reach in self.bands],
-            "missing": [FLAGS[name] for name in self.missing],
+            "missing": [options.OPTIONS[options.KEY_OF[name]].flag for name in self.missing],
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 
 
-def describe(source: StrPath | Capture, **options: Any) -> Description:
-    """Describe a capture, even one whose rate is unknown. `options` are `open_capture`'s."""
+@takes_options(options.READ)
+def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
+    """Tell what a capture holds, even one whose rate is unknown, like `cispr info`.
+
+    Parameters
+    ----------
+    source : path or Capture
+        The file that the instrument saved, or an open capture.
+
+    Examples
+    --------
+    >>> detectors.describe("captures/converter.isf").unit
+    'V'
+    """
     if not isinstance(source, Capture):
-        capture = inspect_capture(source, read_options(**options))
-    elif options:
+        capture = inspect_capture(source, setup.read)
+    elif setup.read != ReadOptions():
         raise SettingsError(f"{source.name}: it is already open; give options to open_capture.")
     else:
         capture = source

@@ -7,10 +7,15 @@ from typing import Any
 import numpy as np
 
 from detectors.analysis import tuning
-from detectors.analysis.tuning import Progress, Transducers, rounded
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.analysis.plottable import Plottable
+from detectors.analysis.tuning import Progress, rounded
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
+from detectors.capture.opening import CaptureLike, as_capture
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
+from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.bands import NOISE_PER_6DB_BANDWIDTH
@@ -26,7 +31,7 @@ _BINS = round(700 / STEP)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AmplitudeDistribution:
+class AmplitudeDistribution(Plottable):
     """`probability[i]` is the share of time that the envelope exceeds `level[i]`."""
 
     name: str
@@ -92,23 +97,36 @@ class AmplitudeDistribution:
         }
 
 
+@takes_options(options.APD)
 def amplitude_distribution(
     source: CaptureLike,
     frequency: float,
     *,
-    sample_rate: float | None = None,
-    center: float | None = None,
-    band: str | None = None,
-    rbw: float | None = None,
-    periodic: bool = False,
-    transducers: Transducers = (),
-    offset: float | None = None,
+    setup: Setup,
+    plot: StrPath | None = None,
     progress: Progress | None = None,
 ) -> AmplitudeDistribution:
-    """The APD at one frequency of a path, a Capture or an array of volts, over all segments."""
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    """The amplitude distribution at one frequency, over all segments, like `cispr apd`.
+
+    Parameters
+    ----------
+    source : path, Capture or array
+        The file that the instrument saved, an open capture, or an array of volts.
+    frequency : float
+        The frequency to watch, in Hz.
+    plot : path
+        Draw the result to a .png, .svg or .pdf file.
+
+    Examples
+    --------
+    >>> result = detectors.analysis.amplitude_distribution("captures/converter.isf", 1e6)
+    >>> result.unit
+    'dBuV'
+    """
+    band, rbw, periodic = setup.scan.band, setup.scan.rbw, setup.scan.periodic
+    capture = as_capture(source, setup.read)
     frequency = parse_positive(frequency, "Hz", "--at")
-    (scale,) = tuning.level_scales(capture, [frequency], transducers, offset)
+    (scale,) = tuning.level_scales(capture, [frequency], setup.corrections)
     lowest = math.floor(float(scale.level(SILENCE)) / STEP) - 1
     counts = np.zeros(_BINS, np.int64)
     peak = total = total_square = duration = 0.0
@@ -148,4 +166,4 @@ def amplitude_distribution(
         duration=duration,
         least_probability=1 / max(independent, 1.0),
         warnings=unique(notices),
-    )
+    ).drawn_to(plot)

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.capture.capture import Capture
-from detectors.compliance.transducers.corrections import load_corrections
+from detectors.compliance.transducers.corrections import Corrections
 from detectors.core.errors import LimitError
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
@@ -23,11 +22,9 @@ from detectors.receiver.levels import SILENCE
 from detectors.receiver.offsets import dc_level, dc_spike
 from detectors.receiver.records import record_of
 from detectors.spectrum.correcting import corrected_unit, total_db
-from detectors.spectrum.transducer import Transducer
 
 Envelope = NDArray[np.float32]
 Progress = Callable[[float, float | None], None]
-Transducers = Iterable[StrPath | Transducer]
 
 
 @dataclass(frozen=True)
@@ -47,9 +44,8 @@ class LevelScale:
 
 
 def level_scales(
-    capture: Capture, frequencies: Sequence[float], transducers: Transducers, offset: float | None
+    capture: Capture, frequencies: Sequence[float], corrections: Corrections
 ) -> list[LevelScale]:
-    corrections = load_corrections(transducers, offset)
     measured_unit, reference = LEVEL_UNITS[capture.unit]
     unit = corrected_unit(measured_unit, corrections.transducers)
     where = np.array(frequencies, float)

@@ -9,18 +9,22 @@ from typing import Any
 import numpy as np
 
 from detectors.analysis import tuning
+from detectors.analysis.plottable import Plottable
 from detectors.analysis.repetition import RepetitionFinder
 from detectors.analysis.thinning import PeakThinner
-from detectors.analysis.tuning import Envelope, Progress, Transducers, rounded
+from detectors.analysis.tuning import Envelope, Progress, rounded
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.capture.opening import CaptureLike, as_capture
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
+from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
 from detectors.receiver.health import scan_warnings
-from detectors.receiver.settings import scan_settings
 
 MOST_POINTS = 4000
 _REPEAT_BELOW = 1.0
@@ -30,7 +34,7 @@ _RUN_OUT = 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ZeroSpan:
+class ZeroSpan(Plottable):
     """Levels in dB against time. Each point is the highest until the next, so no peak is lost."""
 
     name: str
@@ -72,29 +76,36 @@ class ZeroSpan:
         }
 
 
+@takes_options(options.ZERO_SPAN)
 def zero_span(
     source: CaptureLike,
     frequency: float,
     *,
-    sample_rate: float | None = None,
-    center: float | None = None,
-    band: str | None = None,
-    rbw: float | None = None,
-    dwell: str = "auto",
-    periodic: bool = False,
-    transducers: Transducers = (),
-    offset: float | None = None,
+    setup: Setup,
+    plot: StrPath | None = None,
     progress: Progress | None = None,
 ) -> ZeroSpan:
-    """Watch one frequency of a path, a Capture or an array of volts.
+    """Watch one frequency against time, like `cispr zerospan`.
 
-    `dwell` is as for `scan`: with `once`, detector and meter start from rest; with `repeat` they
-    are shown as if the capture had always repeated; `auto` repeats one shorter than 1 s.
+    Parameters
+    ----------
+    source : path, Capture or array
+        The file that the instrument saved, an open capture, or an array of volts.
+    frequency : float
+        The frequency to watch, in Hz.
+    plot : path
+        Draw the result to a .png, .svg or .pdf file.
+
+    Examples
+    --------
+    >>> result = detectors.analysis.zero_span("captures/converter.isf", 195e3)
+    >>> figure = result.plot()
     """
-    scan_settings(dwell=dwell, periodic=periodic)  # Refuses what a scan would.
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    scan = setup.scan
+    band, rbw, dwell, periodic = scan.band, scan.rbw, scan.dwell, scan.periodic
+    capture = as_capture(source, setup.read)
     frequency = parse_positive(frequency, "Hz", "--at")
-    (scale,) = tuning.level_scales(capture, [frequency], transducers, offset)
+    (scale,) = tuning.level_scales(capture, [frequency], setup.corrections)
     stream = stream_envelope(
         capture, [frequency], band=band, rbw=rbw, periodic=periodic, progress=progress
     )
@@ -145,7 +156,7 @@ def zero_span(
         repetition_rate=repetition.rate if repetition else None,
         repetition_strength=round(repetition.strength, 2) if repetition else None,
         warnings=unique([*tuning.capture_warnings(capture, [frequency], stream.rbw), *notices]),
-    )
+    ).drawn_to(plot)
 
 
 def _take(blocks: Iterator[Envelope], samples: float) -> list[Envelope]:

@@ -15,7 +15,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from detectors.batch.records import Answer, Job, Task, failure
-from detectors.receiver.engine.workers import available_cores
+from detectors.core.cores import available_cores
 
 # Ctrl-C reaches every process of the terminal, and is the coordinator's to answer.
 _START = (

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
 
 from detectors.batch import keys
 from detectors.batch.folder import ResultsFolder
@@ -17,33 +16,48 @@ from detectors.batch.local import run_locally
 from detectors.batch.preflight import refuse_absurd_grid, refuse_unusable
 from detectors.batch.records import SKIPPED, Answer, Job, Record, Task, failure, input_stamp
 from detectors.batch.summary import Row, Summary, severity, write_summary
-from detectors.bench.setup import Setup, make_setup
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
+from detectors.capture.survey import samples_of
+from detectors.core import options
 from detectors.core.errors import CaptureError, InputError
 from detectors.core.outputs import StrPath
 
 Progress = Callable[[float, float], None]
 
-_FLAG_NAMES = {"sample_rate": "rate", "frequencies": "at", "from_time": "from", "to_time": "to"}
 _OVERHEAD_BYTES = 1 << 20
 """Any capture takes about as long as scanning this much."""
 
 
+@takes_options(options.SCAN)
 def scan_many(
     paths: StrPath | Iterable[StrPath],
     output: StrPath,
     *,
-    config: StrPath | None = None,
+    setup: Setup,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **flags: Any,
 ) -> Summary:
-    """All that `cispr batch` does: scan the captures in folders, files or patterns into `output`.
+    """Scan and judge every capture in some folders, like `cispr batch`.
 
-    `flags` are those of `cispr scan`, such as `limit="cispr32-b-mains"`, or the keywords of
-    `scan` and `open_capture`. `scheduler` is a Dask scheduler's address. `progress(done, total)`
-    is called as captures end. A capture that cannot be scanned is a row, not an exception.
+    A capture that cannot be scanned is a row of the summary, not an exception.
+
+    Parameters
+    ----------
+    paths : path or list of path
+        Folders, files or patterns.
+    output : path
+        The folder for the results.
+    scheduler : str
+        The address of a Dask scheduler to run on.
+    progress : callable
+        Called with the work that is done, and its total.
+
+    Examples
+    --------
+    >>> detectors.scan_many("captures", "results", limit="cispr32-b-mains").outcome
+    'fail'
     """
-    setup = make_setup(config, **{_FLAG_NAMES.get(key, key): flags[key] for key in flags})
     arguments = [paths] if isinstance(paths, str | os.PathLike) else paths
     return run_batch(arguments, output, setup, scheduler, progress)
 
@@ -120,9 +134,7 @@ def _work_through(
 
 
 def _weight(path: Path) -> int:
-    """A pair is listed under its small file, so look for its samples too."""
-    partners = {".sigmf-meta": ".sigmf-data", ".bin": ".Wfm.bin"}
-    files = [path, path.with_suffix(partners[path.suffix])] if path.suffix in partners else [path]
+    files = [path, *samples_of(path)]
     return _OVERHEAD_BYTES + sum(size for file in files for size in input_stamp(file)[:1])
 
 

@@ -6,13 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
+from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.core import options
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.outputs import StrPath
-from detectors.core.units import format_hz, parse_quantity
+from detectors.core.units import format_hz, parse_positive, parse_quantity
 from detectors.receiver.bands import band_at
 from detectors.receiver.ranges import usable_range
 from detectors.receiver.scan import scan_capture
@@ -29,6 +34,8 @@ MOST_UNSTEADINESS = 0.1
 """dB between the envelope's RMS and its mean."""
 MOST_DISAGREEMENT = 1.0
 TUNING_ERROR = 200e-6
+
+Quantities = str | float | Sequence[str | float]
 
 _TITLES = {"dBFS": "Factor (dBuV/FS)", "dBuV": "Correction (dB)"}
 
@@ -50,6 +57,91 @@ class Tone:
     @property
     def factor(self) -> float:
         return self.level - self.reading
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What `calibrate` found."""
+
+    tones: tuple[Tone, ...]
+    rows: tuple[tuple[float, float], ...]
+    """The transducer table: (Hz, dB)."""
+
+    def to_json(self) -> dict[str, Any]:
+        table = [{"frequency_hz": hertz, "factor_db": db} for hertz, db in self.rows]
+        return {"outcome": "done", "factors": table}
+
+
+@takes_options(options.CALIBRATE)
+def calibrate(
+    captures: CaptureLike | Sequence[CaptureLike],
+    *,
+    setup: Setup,
+    level: Quantities,
+    output: StrPath | None = None,
+    frequency: Quantities | None = None,
+    center: Quantities | None = None,
+    start: str | float | None = None,
+    stop: str | float | None = None,
+) -> Calibration:
+    """Turn captures of a known sine into an SDR's transducer table, like `cispr calibrate`.
+
+    `level`, `frequency` and `center` are each one value for all captures, or a list.
+
+    Parameters
+    ----------
+    captures : list of path
+        Captures of a sine, all at one gain.
+    level : float or str
+        The sine's true level in dBµV, or text such as "-37dBm".
+    output : path
+        The transducer file to write.
+    frequency : float
+        The sine's frequency. By default, the strongest line.
+    center : float
+        The centre frequency of IQ samples.
+    start, stop : float
+        Hold the first and last factors out to these frequencies.
+
+    Examples
+    --------
+    >>> tone = detectors.signals.sine(2.4e6, 0.1, frequency=10.6e6, level=64, center=10e6)
+    >>> found = detectors.calibrate([tone], level=70, sample_rate=2.4e6, center=10e6)
+    >>> round(found.rows[0][1], 1)
+    6.0
+    """
+    listed: list[Any] = list(captures) if isinstance(captures, list | tuple) else [captures]
+    count = len(listed)
+    each = zip(
+        listed, _each(level, "--level", count), _each(frequency, "--frequency", count),
+        _each(center, "--center", count), strict=True,
+    )  # fmt: skip
+    held = _hertz(start, "--start"), _hertz(stop, "--stop")
+    tones = [
+        measure_tone(
+            as_capture(source, replace(setup.read, center=read_options(center=tuning).center)),
+            parse_level(true_level),
+            _hertz(wanted, "--frequency"),
+        )
+        for source, true_level, wanted, tuning in each
+    ]
+    rows = calibration_table(tones, *held)
+    if output is not None:
+        write_calibration(output, tones, rows)
+    return Calibration(tuple(tones), tuple(rows))
+
+
+def _each(given: Quantities | None, flag: str, count: int) -> list[Any]:
+    values = list(given or [None]) if isinstance(given, list | tuple) else [given]
+    if len(values) not in (1, count):
+        raise SettingsError(
+            f"{flag} is given {len(values)} times for {count} captures; give it once, or for each."
+        )
+    return values * (count // len(values))
+
+
+def _hertz(text: str | float | None, flag: str) -> float | None:
+    return None if text is None else parse_positive(text, "Hz", flag)
 
 
 def parse_level(text: str | float) -> float:

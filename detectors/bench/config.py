@@ -7,28 +7,18 @@ from typing import Any
 
 from detectors.compliance.limits.limit_files import is_built_in
 from detectors.core.errors import SettingsError
+from detectors.core.options import OPTIONS, Kind
 from detectors.core.outputs import StrPath
 from detectors.text.toml_files import load_toml
 
-_QUANTITY, _TEXT, _COUNT, _SWITCH = (str, int, float), (str,), (int,), (bool,)
-_DESCRIPTIONS: dict[tuple[type, ...], str] = {
-    _QUANTITY: 'a number, or text such as "150k"',
-    _TEXT: "text in quotes",
-    _COUNT: "a whole number",
-    _SWITCH: "true or false",
+_TEXT = ((str,), "text in quotes")
+TOML_TYPES: dict[Kind, tuple[tuple[type, ...], str]] = {
+    "quantity": ((str, int, float), 'a number, or text such as "150k"'),
+    "text": _TEXT,
+    "file": _TEXT,
+    "count": ((int,), "a whole number"),
+    "switch": ((bool,), "true or false"),
 }
-
-KEYS: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(("limit", "transducer", "ambient", "format", "band"), _TEXT),
-    **dict.fromkeys(("detectors", "dwell", "detector", "unit"), _TEXT),
-    **dict.fromkeys(("offset", "distance", "margin", "uncertainty", "channel"), _QUANTITY),
-    **dict.fromkeys(("rate", "center", "scale", "bandwidth", "from", "to"), _QUANTITY),
-    **dict.fromkeys(("start", "stop", "step", "rbw", "at", "interval"), _QUANTITY),
-    **dict.fromkeys(("top", "segment", "threads"), _COUNT),
-    **dict.fromkeys(("periodic", "keep_dc"), _SWITCH),
-}
-LISTS = ("transducer", "detectors", "at")
-_FILES = ("limit", "transducer", "ambient")
 _PER_RUN = ("output", "plot", "json", "config")
 
 
@@ -40,28 +30,29 @@ def load_config(path: StrPath) -> dict[str, Any]:
         refuse_unknown(key, f"{path}: ")
         if key in flags:
             raise SettingsError(f"{path}: {written!r} is given twice; keep one.")
-        items = value if key in LISTS and isinstance(value, list) else [value]
-        if any(type(item) not in KEYS[key] for item in items):
+        option = OPTIONS[key]
+        types, description = TOML_TYPES[option.kind]
+        items = value if option.many and isinstance(value, list) else [value]
+        if any(type(item) not in types for item in items):
             raise SettingsError(
-                f"{path}: {written} = {repr(value)[:60]} is not possible; "
-                f"give {_DESCRIPTIONS[KEYS[key]]}."
+                f"{path}: {written} = {repr(value)[:60]} is not possible; give {description}."
             )
-        if key in _FILES:
+        if option.kind == "file":
             items = [_beside(Path(path).parent, key, item) for item in items]
-        flags[key] = items if key in LISTS else items[0]
+        flags[key] = items if option.many else items[0]
     return flags
 
 
 def refuse_unknown(key: str, place: str = "") -> None:
-    if key in KEYS:
+    if key in OPTIONS:
         return
-    near = difflib.get_close_matches(key.lower(), KEYS, 1)
+    near = difflib.get_close_matches(key.lower(), OPTIONS, 1)
     if key in _PER_RUN:
         remedy = f"give --{key} on the command line."
     elif near:
         remedy = f"did you mean {near[0].replace('_', '-')!r}?"
     else:
-        remedy = f"the keys are {', '.join(sorted(KEYS)).replace('_', '-')}."
+        remedy = f"the keys are {', '.join(sorted(OPTIONS)).replace('_', '-')}."
     raise SettingsError(f"{place}the key {key!r} is unknown; {remedy}")
 
 

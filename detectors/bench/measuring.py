@@ -1,24 +1,27 @@
 """Scan, correct, measure finally, judge and store."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import Path
 
 from detectors.analysis.harmonics.labelling import label_emissions
-from detectors.bench.setup import Setup, judging_record
+from detectors.bench.setup import Setup, with_judging_record, with_stored_limit
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
 from detectors.compliance.verdict.verdict import Verdict, decide
+from detectors.core.errors import SettingsError
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import EVERYTHING
 from detectors.core.units import LEVEL_UNITS
 from detectors.spectrum.correcting import corrected_unit
 from detectors.spectrum.io.result_file import ResultWriter
-from detectors.spectrum.spectrum import Spectrum
+from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 
 Progress = Callable[[float, float | None], None]
+SpectrumLike = Spectrum | Verdict | StrPath
 
 
 def measure(
@@ -26,41 +29,78 @@ def measure(
     setup: Setup,
     output: StrPath | None = None,
     progress: Progress | None = None,
+    *,
+    keep_capture: bool = False,
 ) -> Verdict:
-    """All that `cispr scan` does. The verdict holds the spectrum; `output` is its result file."""
-    from detectors.receiver.scan import scan_capture
+    """All that `cispr scan` does. The verdict holds the spectrum; `output` is its result file.
 
+    With `keep_capture`, the spectrum can be measured again for another limit.
+    """
     capture = source if isinstance(source, Capture) else as_capture(source, setup.read)
     _refuse_before_scanning(capture, setup)
     inputs = (*capture.files, *setup.files)
     with nullcontext() if output is None else ResultWriter(output, inputs) as writer:
-        spectrum = scan_capture(
-            capture, setup.scan_for_limit, spectrogram=writer, progress=progress,
-            fingerprint=writer is not None,
-        )  # fmt: skip
-        settings = {**spectrum.settings, **judging_record(setup)}
-        verdict = judge(replace(spectrum, settings=settings), setup)
-        if writer is None:
-            return verdict
-        return replace(verdict, spectrum=writer.finish(verdict.spectrum))
+        scanned = scan_only(capture, setup, writer, progress)
+        verdict = judge(scanned, setup)
+        spectrum = writer.finish(verdict.spectrum) if writer else verdict.spectrum
+    if keep_capture:
+        spectrum = replace(spectrum, remeasure=scanned.remeasure)
+    return replace(verdict, spectrum=spectrum)
+
+
+def scan_only(
+    capture: Capture,
+    setup: Setup,
+    spectrogram: SpectrogramSink | None = None,
+    progress: Progress | None = None,
+) -> Spectrum:
+    """The corrected readings on the grid, before any final measurement."""
+    from detectors.receiver.scan import scan_capture
+
+    spectrum = scan_capture(
+        capture, setup.scan_for_limit, spectrogram=spectrogram, progress=progress,
+        fingerprint=spectrogram is not None,
+    )  # fmt: skip
+    return with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
 
 
 def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
     """All that `cispr check` does with a spectrum. No correction is applied twice."""
-    spectrum = apply_corrections(spectrum, setup.corrections)
+    spectrum = with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
     rules = setup.rules
     if rules.ambient is not None:
         rules = replace(rules, ambient=_corrected_alike(rules.ambient, spectrum))
-    return _labelled(decide(spectrum, setup.limit, rules))
+    return labelled(decide(spectrum, setup.limit, rules))
 
 
-def open_spectrum(path: StrPath, setup: Setup) -> Spectrum:
+def open_spectrum(result: SpectrumLike, setup: Setup) -> Spectrum:
     """A stored result, or an instrument's trace with what the set-up says about it."""
+    if isinstance(result, Spectrum):
+        return result
+    if isinstance(result, Verdict):
+        return result.spectrum
     from detectors.spectrum.io.loading import load_spectrum
 
     return load_spectrum(
-        path, detector=setup.trace_detector, rbw=setup.scan.rbw, unit=setup.trace_unit
+        result, detector=setup.trace_detector, rbw=setup.scan.rbw, unit=setup.trace_unit
     )
+
+
+def with_needed_limit(setup: Setup, spectrum: Spectrum) -> Setup:
+    setup = with_stored_limit(setup, spectrum)
+    if setup.limit is None:
+        name = spectrum.path or (spectrum.sources[0].name if spectrum.sources else "spectrum")
+        raise SettingsError(f"{name}: it names no limit; give one with --limit.")
+    return setup
+
+
+def files_of(results: Iterable[SpectrumLike]) -> list[Path]:
+    """What the results were read from, which no output may replace."""
+    files: list[Path] = []
+    for result in results:
+        own = result.spectrum if isinstance(result, Verdict) else result
+        files += own.files if isinstance(own, Spectrum) else [Path(own)]
+    return files
 
 
 def _refuse_before_scanning(capture: Capture, setup: Setup) -> None:
@@ -82,10 +122,11 @@ def _corrected_alike(ambient: Spectrum, spectrum: Spectrum) -> Spectrum:
     return apply_corrections(ambient, Corrections(applied.transducers, applied.offset))
 
 
-def _labelled(verdict: Verdict) -> Verdict:
+def labelled(verdict: Verdict) -> Verdict:
+    """With each emission's harmonic family."""
     emissions = verdict.emissions
     labels = label_emissions(
         verdict.spectrum, [e.frequency for e in emissions], [e.detector for e in emissions]
     )
-    labelled = (replace(each, label=label) for each, label in zip(emissions, labels, strict=True))
-    return replace(verdict, emissions=tuple(labelled))
+    named = (replace(each, label=label) for each, label in zip(emissions, labels, strict=True))
+    return replace(verdict, emissions=tuple(named))

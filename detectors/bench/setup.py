@@ -15,23 +15,15 @@ from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.transducers.corrections import Corrections, load_corrections
-from detectors.compliance.verdict.rules import Rules, verdict_rules
+from detectors.compliance.verdict.rules import DEFAULT_TOP, Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.options import KEY_OF, OPTIONS
 from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
 from detectors.spectrum.spectrum import Spectrum
 
-_READ_FLAGS = {
-    "channel": "channel", "segment": "segment", "format": "format", "rate": "sample_rate",
-    "center": "center", "scale": "scale", "bandwidth": "bandwidth", "from": "from_time",
-    "to": "to_time",
-}  # fmt: skip
-_SCAN_FLAGS = (
-    "band", "start", "stop", "step", "rbw", "dwell", "periodic", "interval", "keep_dc", "threads",
-)  # fmt: skip
-_RULE_FLAGS = ("top", "margin", "uncertainty", "distance", "start", "stop")
 _GRID_FLAGS = ("start", "stop", "step")
 
 
@@ -54,6 +46,11 @@ class Setup:
     """So that a margin of 0 can overrule a stored one."""
 
     @property
+    def opened(self) -> "Setup":
+        """For a capture that has been opened with `read` already."""
+        return replace(self, read=ReadOptions())
+
+    @property
     def scan_for_limit(self) -> ScanSettings:
         """The scan with the limit's ranges, bandwidths and detectors."""
         if self.limit is None:
@@ -67,6 +64,7 @@ class Setup:
 
 def make_setup(config: StrPath | None = None, **flags: Any) -> Setup:
     """From a TOML file and from flags, named as on the command line. Flags win; None is unset."""
+    flags = {KEY_OF.get(name, name): value for name, value in flags.items()}
     for key in flags:
         refuse_unknown(key)
     given = {key: value for key, value in flags.items() if value is not None}
@@ -92,13 +90,9 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
         limit = load_limit(limit)
     if limit is not None and limit.path:
         files.append(limit.path)
-    scan = scan_settings(
-        **{key: values.get(key) for key in _SCAN_FLAGS},
-        detectors=_words(values.get("detectors")),
-        frequencies=_words(values.get("at")),
-    )
+    scan = scan_settings(**_fields(values, "scan"))
     return Setup(
-        read_options(**{name: values.get(key) for key, name in _READ_FLAGS.items()}),
+        read_options(**_fields(values, "read")),
         scan,
         limit,
         load_corrections(transducers, values.get("offset")),
@@ -110,6 +104,12 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
     )
 
 
+def _fields(values: dict[str, Any], part: str) -> dict[str, Any]:
+    """The given options that go to one part of the Setup."""
+    rows = (OPTIONS[key] for key in values if part in OPTIONS[key].goes_to)
+    return {r.keyword: _words(values[r.key]) if r.many else values[r.key] for r in rows}
+
+
 def judging_record(setup: Setup) -> dict[str, Any]:
     """What a result stores about its verdict, for `with_stored_limit`."""
     limit, rules = setup.limit, setup.rules
@@ -117,7 +117,15 @@ def judging_record(setup: Setup) -> dict[str, Any]:
     if limit is not None:
         name = str(limit.path.resolve()) if limit.path else limit.name
         record |= {"limit": name, "margin": rules.margin, "uncertainty": rules.uncertainty}
+        record["top"] = None if rules.top == DEFAULT_TOP else rules.top
     return {key: value for key, value in record.items() if value is not None}
+
+
+def with_judging_record(spectrum: Spectrum, setup: Setup) -> Spectrum:
+    """A new limit also displaces the rules that went with the old one."""
+    stale = ("margin", "uncertainty", "top") if setup.limit else ()
+    kept = {key: value for key, value in spectrum.settings.items() if key not in stale}
+    return replace(spectrum, settings=kept | judging_record(setup))
 
 
 def with_stored_limit(setup: Setup, spectrum: Spectrum) -> Setup:
@@ -129,13 +137,14 @@ def with_stored_limit(setup: Setup, spectrum: Spectrum) -> Setup:
         limit = load_limit(stored["limit"])
     except LimitError as error:
         raise LimitError(
-            f"{spectrum.path}: the limit that it was scanned with cannot be loaded, so give one "
-            f"with --limit. {error}"
+            f"{spectrum.path or 'spectrum'}: the limit that it was scanned with cannot be loaded, "
+            f"so give one with --limit. {error}"
         ) from None
-    old = verdict_rules(margin=stored.get("margin"), uncertainty=stored.get("uncertainty"))
+    old = verdict_rules(**{key: stored.get(key) for key in ("margin", "uncertainty", "top")})
     uncertainty = old.uncertainty if setup.rules.uncertainty is None else setup.rules.uncertainty
     margin = setup.rules.margin if setup.margin_given else old.margin
-    rules = replace(setup.rules, margin=margin, uncertainty=uncertainty)
+    top = old.top if setup.rules.top == DEFAULT_TOP else setup.rules.top
+    rules = replace(setup.rules, margin=margin, uncertainty=uncertainty, top=top)
     files = (*setup.files, limit.path) if limit.path else setup.files
     return replace(setup, limit=limit, rules=rules, files=files)
 
@@ -161,7 +170,7 @@ def _rules(values: dict[str, Any], scan: ScanSettings) -> Rules:
 
         ambient = load_spectrum(ambient)
     ambient = None if ambient is None else replace(ambient, remeasure=None)
-    rules = verdict_rules(ambient=ambient, **{key: values.get(key) for key in _RULE_FLAGS})
+    rules = verdict_rules(ambient=ambient, **_fields(values, "rules"))
     # Beside --start and --stop, a band only chooses the receiver's constants.
     if scan.band is None or scan.frequencies or (scan.start and scan.stop):
         return rules
@@ -173,14 +182,14 @@ def _rules(values: dict[str, Any], scan: ScanSettings) -> Rules:
 def _listed(value: Any) -> list[Any]:
     if value is None:
         return []
-    is_many = isinstance(value, list | tuple | np.ndarray)
+    if isinstance(value, np.ndarray):
+        return list(value.ravel())
+    is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
     return list(value) if is_many else [value]
 
 
-def _words(value: Any) -> list[Any] | None:
+def _words(value: Any) -> list[Any]:
     """`["1M,2M", 3e6]` as three items."""
-    if value is None:
-        return None
     groups: Iterable[list[Any]] = (
         item.split(",") if isinstance(item, str) else [item] for item in _listed(value)
     )

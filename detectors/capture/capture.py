@@ -53,8 +53,7 @@ class Capture:
         rate = self._options.sample_rate or self._channel.sample_rate
         if rate is None:
             raise CaptureError(
-                f"{self.name}: the sample rate is not in the capture; "
-                "give it with --rate (sample_rate= in Python)."
+                f"{self.name}: the sample rate is not in the capture; give it with --rate."
             )
         return rate
 

@@ -14,12 +14,14 @@ from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.registry import HEAD_BYTES, detect_format, format_named
 from detectors.capture.samples import ArraySamples
 from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.outputs import StrPath
 from detectors.core.units import parse_positive, parse_quantity
 
 CaptureLike = StrPath | Capture | NDArray[Any]
 
 
+@names_keywords
 def open_capture(
     path: StrPath,
     *,
@@ -35,9 +37,32 @@ def open_capture(
 ) -> Capture:
     """Open the file that an instrument saved; `-` is standard input.
 
-    The format is found from the content. `channel` is a name or a number, `segment` counts from
-    0, and the times are seconds from the first sample. `scale` multiplies the samples, and turns
-    uncalibrated ones into volts. `bandwidth` is how much of the spectrum is usable.
+    The format is found from the content. The keywords override what the file says.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    channel : str or int
+        A name, or the number on the instrument's panel.
+    segment : int
+        Only this segment, counted from 0.
+    format : str
+        For bare samples: cu8, cs16, f32 and so on.
+    sample_rate, center : float
+        In Hz, where the file does not state them.
+    scale : float
+        Multiplies the samples, and turns uncalibrated ones into volts.
+    bandwidth : float
+        How much of the spectrum is usable, in Hz.
+    from_time, to_time : float
+        Seconds from the first sample.
+
+    Examples
+    --------
+    >>> capture = detectors.open_capture("captures/converter.isf")
+    >>> capture.read(0, 1000).shape
+    (1000,)
     """
     options = read_options(
         channel=channel, segment=segment, format=format, sample_rate=sample_rate, center=center,

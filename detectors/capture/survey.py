@@ -51,6 +51,12 @@ def find_captures(paths: Iterable[Path], options: ReadOptions | None = None) -> 
     return Survey(tuple(captures), tuple(skipped))
 
 
+def samples_of(description: Path) -> list[Path]:
+    """The second file of a pair, judged by the first one's name alone. It may not exist."""
+    partner = {".sigmf-meta": ".sigmf-data", ".bin": ".Wfm.bin"}.get(description.suffix)
+    return [description.with_suffix(partner)] if partner else []
+
+
 def description_of(path: Path) -> Path | None:
     """If this is the second file of a pair, the one by which the pair is opened."""
     if path.suffix.lower() == ".csv" and os.path.isfile(values := path.with_suffix(".Wfm.csv")):

@@ -15,7 +15,8 @@ from detectors.cli.common.console import (
     say,
 )
 from detectors.cli.common.flags import option
-from detectors.cli.common.setup_flags import SCAN_FLAGS, with_setup
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core import options
 from detectors.core.units import format_hz
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on this 
 _MOST_SHOWN = 10
 
 
-@with_setup(SCAN_FLAGS)
+@with_setup(options.SCAN)
 def command(
     paths: Paths,
     setup: "Setup",

@@ -8,9 +8,9 @@ import typer
 from detectors.cli.common import flags
 from detectors.cli.common.console import finish
 from detectors.cli.common.plots import check_plot, draw
-from detectors.cli.common.setup_flags import JUDGE_FLAGS, TRACE_FLAGS, with_setup
+from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.common.verdicts import print_verdict
-from detectors.core.errors import SettingsError
+from detectors.core import options
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -20,7 +20,7 @@ Result = Annotated[
 ]
 
 
-@with_setup({**JUDGE_FLAGS, **TRACE_FLAGS})
+@with_setup(options.CHECK)
 def command(
     result: Result, setup: "Setup", plot: flags.Plot = None, as_json: flags.Json = False
 ) -> None:
@@ -33,13 +33,10 @@ def command(
     Example:
       cispr check result.h5 --limit cispr32-a-mains --margin 6
     """
-    from detectors.bench.measuring import judge, open_spectrum
-    from detectors.bench.setup import with_stored_limit
+    from detectors.bench.measuring import judge, open_spectrum, with_needed_limit
 
     spectrum = open_spectrum(result, setup)
-    setup = with_stored_limit(setup, spectrum)
-    if setup.limit is None:
-        raise SettingsError(f"{result}: it names no limit; give one with --limit.")
+    setup = with_needed_limit(setup, spectrum)
     inputs = (result, *setup.files)
     check_plot(plot, inputs)
     verdict = judge(spectrum, setup)

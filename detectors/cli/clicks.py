@@ -11,16 +11,13 @@ from detectors.cli.common.console import finish, print_table, progress_bar, say
 from detectors.cli.common.flags import option
 from detectors.cli.common.plots import draw
 from detectors.cli.common.setup_flags import with_setup
-from detectors.core.errors import SettingsError
+from detectors.core import options
 from detectors.core.units import display_unit, format_hz, format_seconds
 
 if TYPE_CHECKING:
     from detectors.analysis.clicks.click_results import Clicks
     from detectors.bench.setup import Setup
 
-_AT = Annotated[
-    list[str] | None, option("--at", "HZ", "Repeatable; default 150k, 500k, 1.4M and 30M.")
-]
 Output = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="RESULT.json", help="Store it for `cispr report`."),
@@ -32,7 +29,7 @@ Operations = Annotated[
 Factor = Annotated[float | None, option("--factor", "F", "Clicks per operation; default 1.")]
 
 
-@with_setup({"at": _AT, **shared.flags_with("limit")})
+@with_setup(options.CLICKS, at="Repeatable; default 150k, 500k, 1.4M and 30M.")
 def command(
     capture: flags.CaptureFile,
     setup: "Setup",
@@ -55,26 +52,14 @@ def command(
     from detectors.analysis.clicks.counting import count_clicks
     from detectors.capture.opening import as_capture
 
-    if setup.limit is None:
-        raise SettingsError(
-            "clicks are timed against a limit; give --limit, such as cispr14-mains."
-        )
-    if setup.rules.margin or setup.rules.uncertainty:
-        raise SettingsError(
-            "--config: clicks cannot be judged with a margin or an uncertainty; leave those keys "
-            "out, and raise the levels by as much with --offset."
-        )
     opened = as_capture(capture, setup.read)
     inputs = (*opened.files, *setup.files)
     shared.check_outputs(plot, inputs, output)
     with progress_bar(Path(opened.name).name) as progress:
         result = count_clicks(
-            opened, setup.limit, setup.scan.frequencies, programmes=programmes,
-            operations=operations, factor=factor, fingerprint=output is not None,
-            progress=progress, **shared.correction_arguments(setup),
+            opened, setup=setup.opened, programmes=programmes, operations=operations, factor=factor,
+            output=output, progress=progress,
         )  # fmt: skip
-    if output is not None:
-        result.save(output, inputs)
     draw(plot, result, inputs)
     if shared.print_result(result, as_json):
         _print_text(result)

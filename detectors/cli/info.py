@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 
 from detectors.cli.common import flags
 from detectors.cli.common.console import print_json, print_warnings, say
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core import options
 from detectors.core.units import format_hz, format_quantity, format_seconds
 
 if TYPE_CHECKING:
+    from detectors.bench.setup import Setup
     from detectors.description import Description
 
 _UNITS = {"V": "V (levels in dBµV)", "A": "A (levels in dBµA)", "FS": "uncalibrated (dBFS)"}
@@ -19,17 +22,10 @@ _NEEDS = {
 _MOST_NAMES = 24
 
 
+@with_setup(options.READ)
 def command(
     capture: flags.CaptureFile,
-    channel: flags.Channel = None,
-    segment: flags.Segment = None,
-    format: flags.Format = None,
-    sample_rate: flags.Rate = None,
-    center: flags.Center = None,
-    scale: flags.Scale = None,
-    bandwidth: flags.Bandwidth = None,
-    from_time: flags.From = None,
-    to_time: flags.To = None,
+    setup: "Setup",
     as_json: flags.Json = False,
 ) -> None:
     """Tell what a capture holds, which bands it covers and what you must still supply.
@@ -38,10 +34,9 @@ def command(
     Example:
       cispr info capture.isf
     """
-    options = {name: value for name, value in locals().items() if name in flags.READ_FLAGS}
     from detectors.description import describe
 
-    description = describe(capture, **options)
+    description = describe(capture, setup=setup)
     print_warnings(description.warnings)
     if as_json:
         print_json(description.to_json())

@@ -12,6 +12,7 @@ import typer
 
 from detectors.cli.common.console import BAD_INPUT, CRASH, INTERRUPTED, print_error
 from detectors.core.errors import InputError
+from detectors.core.keyword_errors import flags_in_errors
 from detectors.version import __version__
 
 # Each module has a function `command` or a Typer `app`, and imports heavy packages only when run.
@@ -59,7 +60,8 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
         app = build_app(arguments[0] if arguments else None)
-        app(arguments, prog_name="cispr")
+        with flags_in_errors():
+            app(arguments, prog_name="cispr")
     except SystemExit as ending:
         # Typer exits with 1 on an abort or a closed pipe, and 1 must only ever mean "fail".
         if isinstance(ending.__context__, BrokenPipeError):

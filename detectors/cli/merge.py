@@ -8,8 +8,9 @@ import typer
 from detectors.cli.common import flags
 from detectors.cli.common.console import finish
 from detectors.cli.common.plots import check_plot, draw
-from detectors.cli.common.setup_flags import JUDGE_FLAGS, TRACE_FLAGS, with_setup
+from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.common.verdicts import print_verdict
+from detectors.core import options
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -22,7 +23,7 @@ Output = Annotated[
 ]
 
 
-@with_setup({**JUDGE_FLAGS, **TRACE_FLAGS})
+@with_setup(options.CHECK)
 def command(
     results: Results,
     setup: "Setup",
@@ -38,11 +39,11 @@ def command(
     Example:
       cispr merge line.h5 neutral.h5 -o mains.h5 --limit cispr32-b-mains
     """
-    from detectors.bench.combining import merge_files
+    from detectors.bench.combining import merge_spectra
 
     inputs = (*results, *setup.files)
     check_plot(plot, inputs, output)
-    verdict = merge_files(results, setup, output)
+    verdict = merge_spectra(results, setup, output)
     print_verdict(verdict, as_json)
     draw(plot, verdict, inputs)
     finish(verdict.outcome)

@@ -12,6 +12,7 @@ from detectors.cli.common.console import finish, print_table, progress_bar, say
 from detectors.cli.common.flags import option
 from detectors.cli.common.plots import draw
 from detectors.cli.common.setup_flags import with_setup
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.units import display_unit, format_hz
 
@@ -27,13 +28,9 @@ NeutralFile = Annotated[
         show_default=False,
     ),
 ]
-_SCANNING = (
-    "limit", "margin", "top", "band", "start", "stop", "step", "rbw", "detectors", "dwell",
-    "periodic", "threads",
-)  # fmt: skip
 
 
-@with_setup(shared.flags_with(*_SCANNING, without="channel"))
+@with_setup(options.MODES)
 def command(
     capture: flags.CaptureFile,
     setup: "Setup",

@@ -7,7 +7,8 @@ import typer
 
 from detectors.cli.common import flags
 from detectors.cli.common.console import print_json, print_warnings, say
-from detectors.cli.common.setup_flags import JUDGE_FLAGS, TRACE_FLAGS, with_setup
+from detectors.cli.common.setup_flags import with_setup
+from detectors.core import options
 from detectors.core.notices import unique
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ Output = Annotated[
 ]
 
 
-@with_setup({**JUDGE_FLAGS, **TRACE_FLAGS})
+@with_setup(options.CHECK)
 def command(
     results: Results,
     output: Output,

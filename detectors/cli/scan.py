@@ -8,8 +8,9 @@ import typer
 from detectors.cli.common import flags
 from detectors.cli.common.console import finish, progress_bar
 from detectors.cli.common.plots import check_plot, draw
-from detectors.cli.common.setup_flags import SCAN_FLAGS, with_setup
+from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.common.verdicts import print_verdict
+from detectors.core import options
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -20,7 +21,7 @@ Output = Annotated[
 ]
 
 
-@with_setup(SCAN_FLAGS)
+@with_setup(options.SCAN)
 def command(
     capture: flags.CaptureFile,
     setup: "Setup",

@@ -8,6 +8,7 @@ from detectors.cli.common import flags
 from detectors.cli.common.console import progress_bar
 from detectors.cli.common.plots import draw
 from detectors.cli.common.setup_flags import with_setup
+from detectors.core import options
 from detectors.core.units import format_hz, format_quantity, format_seconds
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from detectors.bench.setup import Setup
 
 
-@with_setup(shared.flags_with("band", "rbw", "dwell", "periodic"))
+@with_setup(options.ZERO_SPAN)
 def command(
     capture: flags.CaptureFile,
     at: Annotated[list[str], flags.option("--at", "HZ", "The frequency to watch.")],
@@ -37,10 +38,7 @@ def command(
     inputs = (*opened.files, *setup.files)
     shared.check_outputs(plot, inputs)
     with progress_bar(Path(opened.name).name) as progress:
-        result = zero_span(
-            opened, frequency, band=setup.scan.band, rbw=setup.scan.rbw, dwell=setup.scan.dwell,
-            periodic=setup.scan.periodic, progress=progress, **shared.correction_arguments(setup),
-        )  # fmt: skip
+        result = zero_span(opened, frequency, setup=setup.opened, progress=progress)
     draw(plot, result, inputs)
     if shared.print_result(result, as_json):
         shared.print_facts(

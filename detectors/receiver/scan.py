@@ -1,20 +1,17 @@
 """A capture in, a spectrum out."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
 from detectors.core.detector_table import METERED
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.bands import Band, band_at
@@ -25,7 +22,7 @@ from detectors.receiver.health import scan_warnings
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
 from detectors.receiver.receiver import SHORTEST_ONCE, Progress, Receiver
-from detectors.receiver.settings import DEFAULT_DETECTORS, ScanSettings, scan_settings
+from detectors.receiver.settings import DEFAULT_DETECTORS, ScanSettings
 from detectors.receiver.spectrogram import Spectrogram, choose_interval
 from detectors.receiver.sweeps import Plan, Sweep, plan_exact, plan_sweeps
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
@@ -33,46 +30,6 @@ from detectors.version import ENGINE_VERSION
 
 _SETTLED_SHARE = 0.98
 """Of the shortest single run: what band A's filter leaves of it."""
-
-
-def scan(
-    source: CaptureLike,
-    *,
-    sample_rate: float | None = None,
-    center: float | None = None,
-    band: str | None = None,
-    start: float | None = None,
-    stop: float | None = None,
-    step: float | None = None,
-    rbw: float | None = None,
-    frequencies: ArrayLike | None = None,
-    detectors: Sequence[str] = DEFAULT_DETECTORS,
-    dwell: str = "auto",
-    periodic: bool = False,
-    threads: int | None = None,
-    output: StrPath | None = None,
-    interval: float | None = None,
-    keep_dc: bool = False,
-) -> Spectrum:
-    """Measure a path, a Capture or an array of volts as a CISPR 16-1-1 receiver would.
-
-    The grid is `start + k * step`, unless exact `frequencies` are given. `dwell` is `once`,
-    `repeat`, or `auto`, which repeats a capture shorter than 1 s; `periodic` says that it is a
-    whole number of periods. `output` names an HDF5 file, which also gets a spectrogram with a
-    row every `interval` seconds. `keep_dc` measures an SDR's centre despite its DC spike.
-    """
-    settings = scan_settings(
-        band=band, start=start, stop=stop, step=step, rbw=rbw, frequencies=frequencies,
-        detectors=None if detectors is DEFAULT_DETECTORS else detectors, dwell=dwell,
-        periodic=periodic, threads=threads, interval=interval, keep_dc=keep_dc,
-    )  # fmt: skip
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
-    if output is None:
-        return scan_capture(capture, settings)
-    from detectors.spectrum.io.result_file import ResultWriter
-
-    with ResultWriter(output, capture.files) as writer:
-        return writer.finish(scan_capture(capture, settings, spectrogram=writer, fingerprint=True))
 
 
 def scan_capture(

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -47,6 +48,12 @@ def save_plot(
 ) -> tuple[Notice, ...]:
     """Draw a Spectrum, a Verdict, a list of them, or an analysis. Returns any font warning."""
     return save_charts(path, charts_of(result), inputs=inputs, title=title)
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    """Tell a Python caller of a picture's warnings, which no result carries."""
+    for notice in notices:
+        warnings.warn(str(notice), stacklevel=2)
 
 
 def charts_of(result: Any) -> "list[Chart]":

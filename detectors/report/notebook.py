@@ -1,11 +1,10 @@
 """A Spectrum or a Verdict in a notebook: its display, and `plot()`."""
 
-import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from detectors.bench.measuring import judge
+from detectors.bench.measuring import judge, labelled
 from detectors.bench.setup import make_setup
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.verdict import Verdict
@@ -22,6 +21,7 @@ from detectors.report.content.spectrum_chart import (
 )
 from detectors.report.content.tables import emission_table
 from detectors.report.content.wording import shortened
+from detectors.report.figures import charts_of, save_plot, warn
 from detectors.report.render.inline_svg import inline_svg
 from detectors.report.render.templating import render
 from detectors.spectrum.spectrum import Spectrum
@@ -29,6 +29,7 @@ from detectors.spectrum.spectrum import Spectrum
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from detectors.report.render.fonts import Lettering
 
@@ -43,7 +44,7 @@ _SHOWN: "WeakKeyDictionary[Artist, list[tuple[Verdict, str]]]" = WeakKeyDictiona
 
 def as_html(result: Spectrum | Verdict) -> str:
     """With no script and no Matplotlib, so that it also shows in a saved notebook."""
-    verdict = sections.labelled(as_verdict(result))
+    verdict = labelled(as_verdict(result))
     chart = spectrum_chart(verdict)
     correction = verdict.spectrum.correction
     notes = [
@@ -92,9 +93,28 @@ def plot(
     if artists:
         _SHOWN[artists[0]] = shown
     _set_titles(axes, chart, lettering)
-    for notice in lettering.notices:
-        warnings.warn(str(notice), stacklevel=3)
+    warn(lettering.notices)
     return axes
+
+
+def plot_analysis(result: object, path: StrPath | None) -> "Figure | None":
+    if path is not None:
+        warn(save_plot(path, result))
+        return None
+    from matplotlib import pyplot
+
+    from detectors.report.render.axes import draw_chart
+    from detectors.report.render.fonts import Lettering
+
+    charts, lettering = charts_of(result), Lettering()
+    figure, grid = pyplot.subplots(
+        len(charts), figsize=(9, 2 + 3 * len(charts)), layout="constrained", squeeze=False
+    )
+    for axes, chart in zip(grid[:, 0], charts, strict=True):
+        draw_chart(axes, chart, lettering, columns=_COLUMNS)
+        _set_titles(axes, chart, lettering)
+    warn(lettering.notices)
+    return figure
 
 
 def _set_titles(axes: "Axes", chart: Chart, lettering: "Lettering") -> None:

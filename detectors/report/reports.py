@@ -8,7 +8,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from detectors.bench.measuring import judge, open_spectrum
+from detectors.bench.measuring import SpectrumLike, files_of, judge, open_spectrum
 from detectors.bench.setup import Setup, with_stored_limit
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.compliance.verdict.rules import Rules
@@ -21,10 +21,11 @@ from detectors.report.content.assessment_sections import assessment_blocks
 from detectors.report.content.chart import Chart
 from detectors.report.content.click_sections import click_blocks
 from detectors.report.content.document import Block, Document, Heading
-from detectors.report.content.spectrum_chart import MOST_RESULTS, overlay_charts
+from detectors.report.content.spectrum_chart import MOST_RESULTS, overlay_charts, result_name
 from detectors.report.content.spectrum_sections import comparison_blocks, verdict_blocks
 from detectors.report.content.stored_parts import require_drawable
 from detectors.report.content.t84_sections import t84_blocks
+from detectors.spectrum.spectrum import Spectrum
 from detectors.stored_json import StoredResultError, read_stored
 from detectors.version import __version__
 
@@ -52,22 +53,23 @@ class Entry:
 
 
 def write_report(
-    paths: Sequence[StrPath],
+    results: Sequence[SpectrumLike],
     output: StrPath,
     setup: Setup,
     title: str | None = None,
     plot: StrPath | None = None,
 ) -> tuple[list[Entry], tuple[Notice, ...]]:
     """Spectra are judged anew, as `cispr check` does. Returns them, and any font warning."""
-    if len(paths) > MOST_RESULTS:
+    if len(results) > MOST_RESULTS:
         raise SettingsError(
-            f"{len(paths)} results are too many for one report; give at most {MOST_RESULTS}, or "
+            f"{len(results)} results are too many for one report; give at most {MOST_RESULTS}, or "
             "join them with `cispr merge`."
         )
+    paths = files_of(results)
     figures.check_plot_path(output, (*paths, *setup.files), suffixes=SUFFIXES)
     if plot is not None:
         figures.check_plot_path(plot, (*paths, *setup.files), output)
-    entries = [_open(Path(path), setup) for path in paths]
+    entries = [_open(result, setup) for result in results]
     _refuse_unused(setup, entries)
     inputs = [file for entry in entries for file in (entry.path, *entry.inputs)]
     refuse_inputs([output, *([plot] if plot else [])], inputs)
@@ -114,14 +116,18 @@ def _write(document: Document, output: StrPath, inputs: Sequence[Path]) -> tuple
         return ()
 
 
-def _open(path: Path, setup: Setup) -> Entry:
-    if _is_json(path):
+def _open(result: SpectrumLike, setup: Setup) -> Entry:
+    path = None if isinstance(result, Spectrum | Verdict) else Path(result)
+    if path and _is_json(path):
         return _open_stored(path)
-    spectrum = open_spectrum(path, setup)
-    own = with_stored_limit(setup, spectrum)
-    verdict = judge(spectrum, own)
-    captures = (Path(source.name) for source in spectrum.sources if "\0" not in source.name)
-    return Entry(path, verdict.outcome, verdict, inputs=(*own.files, *captures))
+    if isinstance(result, Verdict) and setup == Setup():
+        verdict, files = result, setup.files
+    else:
+        spectrum = open_spectrum(result, setup)
+        own = with_stored_limit(setup, spectrum)
+        verdict, files = judge(spectrum, own), own.files
+    inputs = (*files, *verdict.spectrum.files)
+    return Entry(path or Path(result_name(verdict)), verdict.outcome, verdict, inputs=inputs)
 
 
 def _is_json(path: Path) -> bool:

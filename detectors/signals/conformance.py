@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from detectors.capture.opening import as_capture, read_options
 from detectors.capture.samples import Block
 from detectors.core.detector_table import DETECTORS
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH, format_hz
 from detectors.receiver.bands import BANDS
-from detectors.receiver.scan import scan
+from detectors.receiver.scan import scan_capture
+from detectors.receiver.settings import scan_settings
 from detectors.signals import requirements as required
 from detectors.signals.checks import Check
 from detectors.signals.elementary import noise, pulses, sine
@@ -118,10 +120,9 @@ class _Bench:
         return {name: float(spectrum[name][0]) for name in DETECTORS}
 
     def _scan(self, samples: Block, **settings: Any) -> Spectrum:
-        return scan(
-            samples, sample_rate=self.rate, center=self.center, band=self.needs.band,
-            detectors=DETECTORS, **settings,
-        )  # fmt: skip
+        capture = as_capture(samples, read_options(sample_rate=self.rate, center=self.center))
+        checked = scan_settings(band=self.needs.band, detectors=DETECTORS, **settings)
+        return scan_capture(capture, checked)
 
     def _calibrated(self, name: str, level: float) -> Check:
         return self._near(name, level, required.PULSE_LEVEL, required.PULSE_TOLERANCE, "dBµV")

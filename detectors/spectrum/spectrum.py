@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import display_unit, format_hz
@@ -129,6 +130,36 @@ class Spectrum:
         from detectors.report.notebook import plot
 
         return plot(self, limit, ax, label)
+
+    @names_keywords
+    def save(self, path: "StrPath") -> None:
+        """Store it as HDF5, or as CSV if the name ends in .csv.
+
+        Only `scan(..., output=...)` also stores a spectrogram.
+        """
+        from detectors.spectrum.io.export import export_csv
+        from detectors.spectrum.io.result_file import write_spectrum
+
+        write = export_csv if Path(path).suffix.lower() == ".csv" else write_spectrum
+        write(self, path, self.files)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a column for each detector. `attrs` has the unit and the warnings."""
+        from detectors.report.tabular import spectrum_frame
+
+        return spectrum_frame(self)
+
+    def to_xarray(self) -> Any:
+        """A Dataset with a variable for each detector, over `frequency`."""
+        from detectors.report.tabular import spectrum_dataset
+
+        return spectrum_dataset(self)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The result file and the inputs, which no output may replace."""
+        names = (self.path, *(name for each in self.sources for name in (each.name, each.result)))
+        return tuple(Path(name) for name in names if name and "\0" not in str(name))
 
     @property
     def measured_unit(self) -> str:

@@ -140,7 +140,7 @@ def test_bad_requests_are_refused(cispr, tmp_path, monkeypatch, flags, cause):
 
 
 def test_a_capture_that_shows_none_of_the_four_frequencies():
-    with pytest.raises(InputError, match="--at"):
+    with pytest.raises(InputError, match="`frequencies`"):
         count_clicks(bursts(0.1, []), LIMIT, sample_rate=RATE, center=2e6)
 
 

@@ -3,9 +3,7 @@ import pickle
 import pytest
 
 from detectors import InputError
-from detectors.bench.config import KEYS
 from detectors.bench.setup import make_setup
-from detectors.cli.common.setup_flags import SCAN_FLAGS, TRACE_FLAGS
 from detectors.receiver.settings import Span
 
 CONFIG = """\
@@ -73,10 +71,6 @@ def test_a_bad_config_file_is_refused(config, line, message):
     config.write_text(line)
     with pytest.raises(InputError, match=message):
         make_setup(config)
-
-
-def test_every_flag_is_a_config_key_and_the_reverse():
-    assert {*SCAN_FLAGS, *TRACE_FLAGS} == set(KEYS)
 
 
 def test_a_setup_survives_pickling_without_its_files(config):

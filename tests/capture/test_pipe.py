@@ -60,9 +60,9 @@ def test_ctrl_c_ends_the_stream_with_what_has_arrived(piped, monkeypatch):
 
 def test_what_a_pipe_cannot_tell_is_asked_for(piped):
     for name in (None, "wav"):
-        with pytest.raises(SettingsError, match=r"standard input.*--format"):
+        with pytest.raises(SettingsError, match=r"standard input.*`format`"):
             piped(format=name)
-    with pytest.raises(CaptureError, match="--rate"):
+    with pytest.raises(CaptureError, match="`sample_rate`"):
         piped(sample_rate=None)
     with pytest.raises(CaptureError, match="no samples arrived"):
         piped(b"").read(0, 9)

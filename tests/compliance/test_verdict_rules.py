@@ -76,7 +76,7 @@ class TestAllowances:
         "rule", [{"top": 0}, {"margin": -1}, {"uncertainty": math.nan}, {"distance": 0}]
     )
     def test_impossible_values_are_refused(self, rule):
-        with pytest.raises(InputError, match=f"--{next(iter(rule))}"):
+        with pytest.raises(InputError, match=f"`{next(iter(rule))}`"):
             check(scanned(), LIMIT, **rule)
 
 
@@ -105,7 +105,7 @@ class TestUnitsAndDistance:
         assert check(recorded, "cispr32-b-radiated-10m", stop=1e9).margin == verdict.margin
 
     def test_a_distance_for_a_conducted_limit_is_refused(self):
-        with pytest.raises(InputError, match="--distance"):
+        with pytest.raises(InputError, match="`distance`"):
             check(scanned(), LIMIT, distance=3)
 
 

@@ -304,9 +304,9 @@ def test_silence_and_noise_are_inconclusive(noise):
     ("samples", "rate", "message"),
     [
         (np.ones(500), RATE, "capture longer"),
-        (np.ones(31 * 40_000, np.float32), 40e3, "--from and --to"),
+        (np.ones(31 * 40_000, np.float32), 40e3, "`from_time` and `to_time`"),
         (tone(0.005, 20e6, 5e6, 0.1), 20e6, "broadband"),
-        (np.ones(5000, complex), RATE, "--center"),
+        (np.ones(5000, complex), RATE, "`center`"),
     ],
 )
 def test_unfit_captures_are_refused(samples, rate, message):

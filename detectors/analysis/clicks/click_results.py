@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from detectors.analysis.plottable import Plottable
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
 from detectors.spectrum.spectrum import Source
@@ -84,7 +85,7 @@ class FrequencyClicks:
 
 
 @dataclass(frozen=True, repr=False)
-class Clicks:
+class Clicks(Plottable):
     """The verdict on discontinuous disturbance."""
 
     outcome: str

@@ -10,11 +10,13 @@ from detectors.analysis import tuning
 from detectors.analysis.clicks.click_results import Clicks, FrequencyClicks
 from detectors.analysis.clicks.click_rules import ClickRate, Observation, judge
 from detectors.analysis.clicks.disturbances import Disturbance, find_disturbances
-from detectors.analysis.tuning import LevelScale, Progress, Transducers
+from detectors.analysis.tuning import LevelScale, Progress
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.limits.limit_files import load_limit
+from detectors.core import options
 from detectors.core.errors import LimitError, SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking, overall
@@ -32,32 +34,63 @@ _MOST_FREQUENCIES = 64
 _NOT_SHOWN = "partial-coverage"
 
 
+@takes_options(options.CLICKS, positional=["limit", "at"])
 def count_clicks(
     source: CaptureLike,
-    limit: Limit | StrPath,
-    frequencies: Iterable[float] | None = None,
     *,
-    sample_rate: float | None = None,
-    center: float | None = None,
+    setup: Setup,
     programmes: int = 1,
     operations: int | None = None,
     factor: float | None = None,
-    transducers: Transducers = (),
-    offset: float | None = None,
     fingerprint: bool = False,
+    output: StrPath | None = None,
+    plot: StrPath | None = None,
     progress: Progress | None = None,
 ) -> Clicks:
-    """Count and judge the clicks in a path, a Capture or an array of volts.
+    """Count and judge clicks to CISPR 14-1, like `cispr clicks`.
 
-    The frequencies default to the standard's four. `programmes` is how many programme cycles were
-    recorded. For an appliance whose click rate comes from its switching, give the number of
-    `operations` that were recorded and the standard's `factor`.
+    Parameters
+    ----------
+    source : path, Capture or array
+        The file that the instrument saved, an open capture, or an array of volts.
+    limit : str, path or Limit
+        The limit for continuous disturbance.
+    frequencies : list of float
+        By default the standard's four.
+    programmes : int
+        How many programme cycles were recorded.
+    operations : int
+        Take the click rate from this many switching operations.
+    factor : float
+        The standard's clicks per operation.
+    fingerprint : bool
+        Record the capture's SHA-256. `output` does so too.
+    output : path
+        Store the result as JSON, for a report.
+    plot : path
+        Draw the result to a .png, .svg or .pdf file.
+
+    Examples
+    --------
+    >>> hiss = detectors.signals.noise(48e3, 2.0, level=30, center=500e3)
+    >>> detectors.analysis.count_clicks(
+    ...     hiss, "cispr14-mains", [500e3], sample_rate=48e3, center=500e3
+    ... ).outcome
+    'inconclusive'
     """
+    if (limit := setup.limit) is None:
+        raise SettingsError(
+            "clicks are timed against a limit; give --limit, such as cispr14-mains."
+        )
+    if setup.rules.margin or setup.rules.uncertainty:
+        raise SettingsError(
+            "--config: clicks cannot be judged with a margin or an uncertainty; leave those keys "
+            "out, and raise the levels by as much with --offset."
+        )
     observation = _observation(programmes, operations, factor)
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
-    limit = limit if isinstance(limit, Limit) else load_limit(limit)
-    chosen, notices = _choose_frequencies(capture, frequencies)
-    scales = tuning.level_scales(capture, chosen, transducers, offset)
+    capture = as_capture(source, setup.read)
+    chosen, notices = _choose_frequencies(capture, setup.scan.frequencies)
+    scales = tuning.level_scales(capture, chosen, setup.corrections)
     levels = _limit_levels(limit, chosen, capture.name, scales[0].unit)
 
     stream = stream_envelope(capture, chosen, band="B", progress=progress)
@@ -73,18 +106,21 @@ def count_clicks(
     results = tuple(_doubted(result, warnings) for result in results)
     hidden = ["inconclusive" for notice in warnings if notice.code == _NOT_SHOWN]
     outcome = overall([*(result.outcome for result in results), *hidden])
-    return Clicks(
+    result = Clicks(
         outcome=outcome,
         limit=limit.name,
         unit=scales[0].unit,
         duration=observation.duration,
         frequencies=results,
         source=describe_source(
-            capture, [capture.duration], _hash(capture) if fingerprint else None
+            capture, [capture.duration], _hash(capture) if fingerprint or output else None
         ),
         corrections=scales[0].corrections,
         warnings=warnings,
     )
+    if output is not None:
+        result.save(output, (*capture.files, *setup.files))
+    return result.drawn_to(plot)
 
 
 def _observation(programmes: int, operations: int | None, factor: float | None) -> Observation:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from detectors.analysis.plottable import Plottable
 from detectors.analysis.tuning import rounded
 from detectors.core.notices import Notice
 from detectors.spectrum.spectrum import Spectrum
@@ -52,7 +53,7 @@ class ModeEmission:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Modes:
+class Modes(Plottable):
     """Four spectra on one grid. Common mode is (line + neutral) / 2, differential (L - N) / 2."""
 
     outcome: str

@@ -9,25 +9,25 @@ import numpy as np
 from detectors.analysis.harmonics.labelling import label_emissions
 from detectors.analysis.modes.mode_captures import mode_captures
 from detectors.analysis.modes.mode_results import ModeEmission, Modes
-from detectors.analysis.tuning import Progress, Transducers
+from detectors.analysis.tuning import Progress
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.transducers.corrections import (
     Corrections,
     apply_corrections,
-    load_corrections,
 )
 from detectors.compliance.verdict.emissions import Emission
-from detectors.compliance.verdict.rules import MOST_EMISSIONS, Rules, verdict_rules
+from detectors.compliance.verdict.rules import MOST_EMISSIONS, Rules
 from detectors.compliance.verdict.verdict import decide
-from detectors.core.detector_table import DETECTORS
+from detectors.core import options
 from detectors.core.notices import unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.receiver.scan import scan_capture
-from detectors.receiver.settings import ScanSettings, Span, scan_settings
+from detectors.receiver.settings import ScanSettings
 from detectors.spectrum.spectrum import Source, Spectrum
 
 _COMPARABLE = 3.0
@@ -35,39 +35,42 @@ _COMPARABLE = 3.0
 _GRID_LOSS = 1.0
 
 
+@takes_options(options.MODES, positional=["limit"])
 def split_modes(
     line: CaptureLike,
     neutral: CaptureLike,
-    limit: Limit | StrPath | None = None,
     *,
-    sample_rate: float | None = None,
-    center: float | None = None,
-    start: float | None = None,
-    stop: float | None = None,
-    periodic: bool = False,
-    margin: float = 0.0,
-    transducers: Transducers = (),
-    offset: float | None = None,
+    setup: Setup,
+    line_channel: str | int | None = None,
+    neutral_channel: str | int | None = None,
+    plot: StrPath | None = None,
+    progress: Progress | None = None,
 ) -> Modes:
-    """Split two simultaneous Captures, paths or arrays into common and differential mode.
+    """Split a LISN's two outputs into common and differential mode, like `cispr modes`.
 
-    With a limit, each failing emission comes with the filtering that would bring it `margin` dB
-    under the limit.
+    Parameters
+    ----------
+    line, neutral : path, Capture or array
+        The two outputs, recorded together. They may be the same file.
+    limit : str, path or Limit
+        Each failing emission then comes with the filtering that it needs.
+    line_channel, neutral_channel : str or int
+        `--line` and `--neutral`: the channel to take from each file.
+    plot : path
+        Draw the result to a .png, .svg or .pdf file.
+
+    Examples
+    --------
+    >>> line = detectors.signals.sine(10e6, 0.02, frequency=1e6, level=60)
+    >>> modes = detectors.analysis.split_modes(line, -line, sample_rate=10e6, stop="2M")
+    >>> modes.emissions[0].dominant
+    'differential'
     """
-    options = read_options(sample_rate=sample_rate, center=center)
-    settings = scan_settings(start=start, stop=stop, periodic=periodic)
-    if limit is not None:
-        limit = limit if isinstance(limit, Limit) else load_limit(limit)
-        detectors = tuple(name for name in DETECTORS if name in ("pk", "av", *limit.detectors))
-        spans = tuple(Span(*span) for span in limit.spans)
-        settings = replace(settings, detectors=detectors, spans=spans)
+    first = as_capture(line, replace(setup.read, channel=line_channel))
+    second = as_capture(neutral, replace(setup.read, channel=neutral_channel))
     return measure_modes(
-        (as_capture(line, options), as_capture(neutral, options)),
-        settings,
-        limit,
-        load_corrections(transducers, offset),
-        verdict_rules(margin=margin, start=start, stop=stop),
-    )
+        (first, second), setup.scan_for_limit, setup.limit, setup.corrections, setup.rules, progress
+    ).drawn_to(plot)
 
 
 def measure_modes(

@@ -3,27 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from detectors.cli.common.console import print_json, print_warnings, say
 from detectors.cli.common.plots import check_plot
-from detectors.cli.common.setup_flags import SCAN_FLAGS
 from detectors.core.errors import SettingsError
 from detectors.core.outputs import refuse_inputs
 from detectors.core.units import display_unit
-
-if TYPE_CHECKING:
-    from detectors.bench.setup import Setup
-
-_READING = (
-    "transducer", "offset", "channel", "segment", "format", "rate", "center", "scale",
-    "bandwidth", "from", "to",
-)  # fmt: skip
-
-
-def flags_with(*names: str, without: str = "") -> Mapping[str, Any]:
-    """These flags of `cispr scan`, then those that say how to read and correct a capture."""
-    return {name: SCAN_FLAGS[name] for name in (*names, *_READING) if name != without}
 
 
 def one_frequency(given: list[str]) -> float:
@@ -32,10 +18,6 @@ def one_frequency(given: list[str]) -> float:
     if len(given) > 1:
         raise SettingsError("--at: this command watches one frequency; run it once for each.")
     return parse_positive(given[0], "Hz", "--at")
-
-
-def correction_arguments(setup: "Setup") -> dict[str, Any]:
-    return {"transducers": setup.corrections.transducers, "offset": setup.corrections.offset}
 
 
 def check_outputs(plot: Path | None, inputs: Iterable[Path], stored: Path | None = None) -> None:

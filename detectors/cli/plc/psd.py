@@ -9,10 +9,13 @@ from detectors.cli.common import flags
 from detectors.cli.common.console import print_json, print_table, print_warnings, say
 from detectors.cli.common.flags import option
 from detectors.cli.common.plots import check_plot, draw
+from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.plc.figures import FieldPerPsd, Notches, Text, notch_bands, numbers
+from detectors.core import options
 from detectors.core.units import format_hz
 
 if TYPE_CHECKING:
+    from detectors.bench.setup import Setup
     from detectors.plc.broadband.psd import TransmitPsd
 
 
@@ -20,20 +23,13 @@ def register(app: typer.Typer) -> None:
     app.command()(psd)
 
 
+@with_setup(options.READ)
 def psd(
     capture: flags.CaptureFile,
+    setup: "Setup",
     load: Annotated[Text, option("--load", "OHMS", "Captured across this; default 50.")] = None,
     notch: Notches = None,
     field_per_psd: FieldPerPsd = None,
-    channel: flags.Channel = None,
-    segment: flags.Segment = None,
-    format: flags.Format = None,
-    sample_rate: flags.Rate = None,
-    center: flags.Center = None,
-    scale: flags.Scale = None,
-    bandwidth: flags.Bandwidth = None,
-    from_time: flags.From = None,
-    to_time: flags.To = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Write the curve.")
     ] = None,
@@ -48,14 +44,13 @@ def psd(
     Example:
       cispr plc psd modem.isf --load 100 --notch 7M-7.2M --notch 9.4M-9.9M
     """
-    read = flags.read_options_from(locals())
     from detectors.capture.opening import as_capture
     from detectors.plc.broadband.psd import transmit_psd
 
     given = numbers("ohm", load=load) | numbers("dB", field_per_psd=field_per_psd)
-    opened = as_capture(capture, read)
+    opened = as_capture(capture, setup.read)
     check_plot(plot, opened.files, output)
-    result = transmit_psd(opened, notches=notch_bands(notch), **given)
+    result = transmit_psd(opened, setup=setup.opened, notches=notch_bands(notch), **given)
     if output:
         result.save_csv(output)
     draw(plot, result, opened.files)

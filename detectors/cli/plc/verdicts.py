@@ -16,11 +16,14 @@ from detectors.cli.common.console import (
     say,
 )
 from detectors.cli.common.flags import option
+from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.plc.figures import Text, numbers, words
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.units import display_unit, format_figure, format_hz
 
 if TYPE_CHECKING:
+    from detectors.bench.setup import Setup
     from detectors.plc.broadband.assessment import AssessedTest
     from detectors.plc.isn.checking import IsnResult
     from detectors.plc.t84.checking import T84Result
@@ -102,8 +105,10 @@ def isn(
     _print_items(result, json, f"as an ISN1 for {result.use} modems")
 
 
+@with_setup(options.READ)
 def t84(
     capture: flags.CaptureFile,
+    setup: "Setup",
     equipment_class: Annotated[
         str,
         option("--class", "CLASS", "intercom, general, general-spread, special, special-spread."),
@@ -124,15 +129,6 @@ def t84(
     field_config: Annotated[
         Path | None, option("--field-config", "FILE.toml", "Its flags, as for scan --config.")
     ] = None,
-    channel: flags.Channel = None,
-    segment: flags.Segment = None,
-    format: flags.Format = None,
-    sample_rate: flags.Rate = None,
-    center: flags.Center = None,
-    scale: flags.Scale = None,
-    bandwidth: flags.Bandwidth = None,
-    from_time: flags.From = None,
-    to_time: flags.To = None,
     output: Stored = None,
     json: flags.Json = False,
 ) -> None:
@@ -142,13 +138,11 @@ def t84(
     Example:
       cispr plc t84 modem.isf --class special --rated 350mW --load 50 --carrier 132k --modulation pm
     """
-    read = flags.read_options_from(locals())
-    from detectors.capture.opening import as_capture
     from detectors.plc.t84.checking import check_t84
 
     given = numbers("W", rated=rated) | numbers("ohm", load=load) | numbers("Hz", carrier=carrier)
     result = check_t84(
-        as_capture(capture, read), equipment_class, modulation=modulation, field=field,
+        capture, equipment_class, setup=setup, modulation=modulation, field=field,
         field_transducers=field_transducer or (), field_config=field_config,
         **given, **numbers("s", retry_window=retry_window),
     )  # fmt: skip

@@ -18,7 +18,18 @@ _SUGGESTIONS = 4
 
 
 def load_limit(name: StrPath) -> Limit:
-    """A built-in limit such as `cispr32-b-mains`, or a TOML or CSV file of your own."""
+    """A built-in limit such as `cispr32-b-mains`, or a TOML or CSV file of your own.
+
+    Parameters
+    ----------
+    name : str or path
+        `cispr limits` lists the built-in names.
+
+    Examples
+    --------
+    >>> detectors.load_limit("cispr32-b-mains").unit
+    'dBuV'
+    """
     if isinstance(name, str) and is_built_in(name):
         return _built_in(name.strip().lower())
     path = Path(name)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.verdict import qualifying_warnings
 from detectors.compliance.verdict.emissions import Emission, decibels
 from detectors.compliance.verdict.final_measurement import with_final_measurements
@@ -13,10 +12,9 @@ from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reasons, uncovered_ranges
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
-from detectors.compliance.verdict.rules import DEFAULT_TOP, Rules, verdict_rules
+from detectors.compliance.verdict.rules import Rules
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Ranges
 from detectors.core.units import format_hz, parse_positive
 from detectors.spectrum.spectrum import Spectrum
@@ -27,6 +25,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
+    """Pass, fail or inconclusive, with the emissions and the reasons. `check` makes one."""
+
     outcome: str
     """`pass`, `fail` or `inconclusive`; `done` if there was no limit."""
     emissions: tuple[Emission, ...]
@@ -62,6 +62,12 @@ class Verdict:
 
         return plot(self, None, ax, label)
 
+    def to_pandas(self) -> Any:
+        """The emissions as a DataFrame, the worst first. `attrs` has the outcome and warnings."""
+        from detectors.report.tabular import verdict_frame
+
+        return verdict_frame(self)
+
     @property
     def margin(self) -> float:
         """Limit less level at the worst emission, in dB; NaN if nothing could be compared."""
@@ -72,6 +78,7 @@ class Verdict:
         return self.spectrum.unit
 
     def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return {
             "outcome": self.outcome,
             "margin_db": decibels(self.margin),
@@ -90,34 +97,8 @@ class Verdict:
         }
 
 
-def check(
-    spectrum: Spectrum,
-    limit: Limit | StrPath,
-    *,
-    top: int = DEFAULT_TOP,
-    margin: float = 0.0,
-    uncertainty: float | None = None,
-    distance: float | None = None,
-    ambient: Spectrum | None = None,
-    start: float | None = None,
-    stop: float | None = None,
-) -> Verdict:
-    """Judge a spectrum against a limit, given as a value, a name or a file.
-
-    A spectrum that comes straight from `scan` is measured again at its emissions' exact
-    frequencies, so leave its capture unchanged until then. `margin` is the dB required under the
-    limit, `uncertainty` is U_lab of CISPR 16-4-2, `distance` is in metres, and `ambient` is a scan
-    with the product off. `start` and `stop` narrow the verdict.
-    """
-    rules = verdict_rules(
-        top=top, margin=margin, uncertainty=uncertainty, distance=distance, ambient=ambient,
-        start=start, stop=stop,
-    )  # fmt: skip
-    return decide(spectrum, limit if isinstance(limit, Limit) else load_limit(limit), rules)
-
-
 def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
-    """`check` with its rules as one value. Without a limit it only finds the emissions."""
+    """Without a limit it only finds the emissions."""
     applied = limit
     distance = rules.distance or _stored_distance(spectrum)
     if limit is not None:

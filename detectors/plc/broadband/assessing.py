@@ -11,6 +11,7 @@ from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core.errors import InputError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
 from detectors.core.outputs import StrPath
@@ -23,6 +24,7 @@ from detectors.plc.inputs import PlanError
 AMBIENT_CLEARANCE = 10.0
 
 
+@names_keywords
 def assess(
     plan: StrPath,
     *,

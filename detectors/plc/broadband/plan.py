@@ -9,8 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from detectors.bench.config import KEYS
+from detectors.bench.config import TOML_TYPES
 from detectors.core.errors import OutputError
+from detectors.core.keyword_errors import names_keywords
+from detectors.core.options import OPTIONS, READ, TRACE
 from detectors.core.outputs import StrPath, replacing
 from detectors.plc.inputs import PlanError, choose
 from detectors.text.toml_files import load_toml
@@ -22,10 +24,7 @@ POLARISATIONS = ("horizontal", "vertical")
 HEIGHTS = (1.0, 4.0)
 
 _TOP_KEYS = ("format-version", "title", "use", "telecom-port", "margin", "uncertainty", *TESTS)
-_BENCH_KEYS = (
-    "transducer", "offset", "channel", "segment", "format", "rate", "center", "scale", "bandwidth",
-    "from", "to", "dwell", "periodic", "detector", "unit", "rbw",
-)  # fmt: skip
+_BENCH_KEYS = ("transducer", "offset", *READ, "dwell", "periodic", *TRACE)
 _PLACE_KEYS = ("polarisation", "angle", "height")
 _SPELLINGS = {"polarization": "polarisation", "transducers": "transducer"}
 _AMBIENT_INHERITS = ("transducer", "offset", "distance")
@@ -60,6 +59,7 @@ class Plan:
     entries: Mapping[str, tuple[Entry, ...]]
 
 
+@names_keywords
 def write_plan(path: StrPath, use: str = "indoor") -> None:
     """Write a commented plan to fill in. An existing file is never replaced."""
     use = choose("--use", use, USES)
@@ -149,7 +149,8 @@ def _flags(
         if key == "transducer":
             flags[key] = [_existing(name, plan, place) for name in _listed(table[key])]
         else:
-            flags[key] = _typed(table, key, KEYS[key], place, f"what `cispr scan --{key}` takes")
+            types = TOML_TYPES[OPTIONS[key].kind][0]
+            flags[key] = _typed(table, key, types, place, f"what `cispr scan --{key}` takes")
     return flags
 
 

@@ -9,8 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from detectors.analysis.plottable import Plottable
+from detectors.bench.keywords import takes_options
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.capture.opening import CaptureLike, as_capture
+from detectors.core import options
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
@@ -53,7 +57,7 @@ class ProposalMargin:
 
 
 @dataclass(frozen=True, eq=False)
-class TransmitPsd:
+class TransmitPsd(Plottable):
     frequency: Floats
     psd: Floats
     """In dBm/Hz while transmitting, each point a mean over 10 kHz."""
@@ -92,20 +96,20 @@ class TransmitPsd:
         write_csv(path, [titles, *rows.tolist()], self._files)
 
 
+@takes_options(options.READ)
 def transmit_psd(
     source: CaptureLike,
     *,
+    setup: Setup,
     load: float = 50.0,
     notches: Sequence[tuple[float, float]] | None = None,
     field_per_psd: float = allowance.FIELD_PER_PSD,
-    sample_rate: float | None = None,
-    center: float | None = None,
 ) -> TransmitPsd:
     """From the differential voltage across `load` ohms. `notches` default to the amateur bands."""
     require_positive(load=load)
     require_decibels(field_per_psd=field_per_psd)
     bands = checked_notches(notches)
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    capture = as_capture(source, setup.read)
     to_dbm = 10 * math.log10(1e3 * watts_per_square(capture, load))
     low, high = _range(capture)
     density, duty, on_time, notices = _while_transmitting(capture)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from detectors.core import ranges
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
 from detectors.core.outcome import overall
 from detectors.core.outputs import StrPath
@@ -44,6 +45,7 @@ class IsnResult:
         }
 
 
+@names_keywords
 def check_isn(
     files: StrPath | Sequence[StrPath], *, use: str = "outdoor", ports: Sequence[int] | None = None
 ) -> IsnResult:

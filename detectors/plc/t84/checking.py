@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup, make_setup
 from detectors.capture.capture import Capture
-from detectors.capture.opening import CaptureLike, as_capture, read_options
+from detectors.capture.opening import CaptureLike, as_capture
+from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
@@ -60,10 +62,12 @@ class T84Result:
         write_stored(path, "plc-t84", body, self._files)
 
 
+@takes_options(options.READ)
 def check_t84(
     source: CaptureLike,
     equipment_class: str,
     *,
+    setup: Setup,
     rated: float,
     load: float,
     carrier: float | None = None,
@@ -72,8 +76,6 @@ def check_t84(
     field: StrPath | Capture | Spectrum | None = None,
     field_transducers: Sequence[StrPath] = (),
     field_config: StrPath | None = None,
-    sample_rate: float | None = None,
-    center: float | None = None,
 ) -> T84Result:
     """Judge the voltage across `load` ohms. `rated` is in W; for spread spectrum, per 10 kHz.
 
@@ -82,7 +84,7 @@ def check_t84(
     leakage at 30 m; `field_config` is a file of `cispr scan` flags that says how to read it.
     """
     declared = declare(equipment_class, rated, load, carrier, modulation, retry_window)
-    capture = as_capture(source, read_options(sample_rate=sample_rate, center=center))
+    capture = as_capture(source, setup.read)
     watts = watts_per_square(capture, load)
     if field is None and (field_transducers or field_config):
         raise SettingsError("--field-transducer and --field-config describe --field; give it too.")

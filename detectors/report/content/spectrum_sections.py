@@ -6,7 +6,6 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from detectors.analysis.harmonics.labelling import label_emissions
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import display_unit, format_hz
@@ -83,18 +82,6 @@ def banner(verdict: Verdict) -> Banner:
     reasons = (f"{reason.message} [{reason.code}]" for reason in verdict.reasons)
     lines = (capital(conclusion(verdict)), capital(narrowing(verdict)), *reasons)
     return Banner(verdict.outcome, verdict.limit.title, lines)
-
-
-def labelled(verdict: Verdict) -> Verdict:
-    """With harmonic labels, which a verdict straight from `check` lacks."""
-    found = verdict.emissions
-    if not found or any(each.label for each in found):
-        return verdict
-    labels = label_emissions(
-        verdict.spectrum, [e.frequency for e in found], [e.detector for e in found]
-    )
-    renamed = (replace(each, label=label) for each, label in zip(found, labels, strict=True))
-    return replace(verdict, emissions=tuple(renamed))
 
 
 def table_key(unit: str, limited: bool) -> str:

@@ -2,6 +2,7 @@
 
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError, SpectrumError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.outputs import StrPath
 from detectors.core.units import parse_positive
 from detectors.spectrum.io.result_file import read_result
@@ -14,6 +15,7 @@ from detectors.text.headings import parse_unit
 HDF5_SIGNATURE = b"\x89HDF"
 
 
+@names_keywords
 def load_spectrum(
     path: StrPath,
     *,
@@ -25,6 +27,23 @@ def load_spectrum(
 
     The keywords say what a trace's file leaves out; a result file needs none and ignores them.
     Levels in dBm become dBµV.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    detector : str
+        Such as "pk".
+    rbw : float or str
+        The resolution bandwidth in Hz.
+    unit : str
+        Such as "dBm" or "dBuV".
+
+    Examples
+    --------
+    >>> detectors.scan("captures/converter.isf").save("result.csv")
+    >>> detectors.load_spectrum("result.csv").unit
+    'dBuV'
     """
     facts = _facts(detector, rbw, unit)
     try:

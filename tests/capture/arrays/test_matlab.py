@@ -96,7 +96,7 @@ def test_big_endian_doubles_stored_as_bytes_are_not_codes(tmp_path):
 @pytest.mark.parametrize(
     ("facts", "cause"),
     [
-        ({}, "--rate"),
+        ({}, "`sample_rate`"),
         ({"sampleInterval": 1e3, "horizontalUnits": "Hz"}, "FFT"),
         ({"Finterval": 1e3}, "FFT"),
         ({"fs": 1e6, "waveformType": "Digital"}, "digital"),

@@ -32,7 +32,7 @@ def test_an_npy_holds_volts(saved, dtype):
 
 
 def test_an_npy_needs_a_rate(saved):
-    with pytest.raises(CaptureError, match="--rate"):
+    with pytest.raises(CaptureError, match="`sample_rate`"):
         open_capture(saved(NOISE))
 
 
@@ -89,7 +89,7 @@ def test_a_time_axis_is_never_a_channel(saved, name, factor):
 
 
 def test_a_column_of_sample_numbers_gives_no_rate(saved):
-    with pytest.raises(CaptureError, match="--rate"):
+    with pytest.raises(CaptureError, match="`sample_rate`"):
         open_capture(saved(np.column_stack([np.arange(300), NOISE])))
 
 

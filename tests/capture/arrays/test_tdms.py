@@ -37,7 +37,8 @@ def test_scaled_codes_read_across_segments(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("changes", "cause"), [({"wf_increment": 1.0}, "--rate"), ({"wf_xunit_string": "Hz"}, "FFT")]
+    ("changes", "cause"),
+    [({"wf_increment": 1.0}, "`sample_rate`"), ({"wf_xunit_string": "Hz"}, "FFT")],
 )
 def test_refusals(tmp_path, changes, cause):
     with pytest.raises(CaptureError, match=cause):

@@ -51,7 +51,7 @@ def test_each_channel_has_its_own_centre_and_bandwidth(tmp_path):
         ({"Samples": 10**15}, "truncated"),
         ({"DataType": "float16"}, "not supported"),
         ({"ScalingFactor": "nan"}, "ScalingFactor"),
-        ({"Clock": ""}, "--rate"),
+        ({"Clock": ""}, "`sample_rate`"),
         ({"DataFilename": "other"}, "lacks the samples"),
         ({"prolog": '<!DOCTYPE a [<!ENTITY b "c">]>'}, "entities"),
     ],

@@ -69,9 +69,9 @@ def test_each_type_reads_at_full_scale_one(tmp_path, extension, dtype, codes, ex
 def test_an_unnamed_type_and_rate_are_asked_for(tmp_path):
     path = tmp_path / "x.dat"
     np.random.default_rng(0).integers(0, 256, 4000, np.uint8).tofile(path)
-    with pytest.raises(CaptureError, match="--format"):
+    with pytest.raises(CaptureError, match="`format`"):
         open_capture(path)
-    with pytest.raises(CaptureError, match="--rate"):
+    with pytest.raises(CaptureError, match="`sample_rate`"):
         open_capture(path, format="sc16")
     with pytest.raises(SettingsError, match="did you mean cs16"):
         open_capture(path, format="cs166")

@@ -109,7 +109,7 @@ def test_metadata_saved_by_an_editor_reads_the_same(pair, encoding):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"sample_rate": None}, "--rate"),
+        ({"sample_rate": None}, "`sample_rate`"),
         ({"sample_rate": "fast"}, "must be a number"),
         ({"sample_rate": -1}, "cannot be right"),
         ({"datatype": "ci16"}, "byte order"),

@@ -232,7 +232,7 @@ def test_ngspice_repeats_time_before_each_trace(tmp_path):
 def test_values_alone_take_the_users_rate(tmp_path, text):
     path = save(tmp_path, text)
     assert samples(path, sample_rate=3e6) == pytest.approx(FIRST, abs=1e-6)
-    with pytest.raises(ValueError, match="--rate"):
+    with pytest.raises(ValueError, match="`sample_rate`"):
         open_capture(path)
 
 

@@ -57,7 +57,7 @@ def test_reads_the_same_however_it_is_saved(real_captures, tmp_path, entry):
 
 @each("text-iq.json", "csv/", "refuse")
 def test_is_refused_as_listed(real_captures, entry):
-    with pytest.raises(CaptureError, match="FFT" if "FFT" in entry["note"] else "--rate"):
+    with pytest.raises(CaptureError, match="FFT" if "FFT" in entry["note"] else "`sample_rate`"):
         open_capture(real_captures / entry["file"])
 
 

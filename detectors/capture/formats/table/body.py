@@ -1,6 +1,5 @@
 """Reading the rows of samples, once, into columns on disk."""
 
-import os
 import re
 from collections import deque
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from detectors.capture.formats.table.parsing import Parser, Remark, Rows
 from detectors.capture.formats.table.shape import OVERLOAD
 from detectors.capture.formats.timed.columns import Floats, Spill, SpilledColumn
 from detectors.capture.formats.timed.line_chunks import Chunk, line_chunks
+from detectors.core.cores import available_cores
 from detectors.core.errors import CaptureError
 
 _WORTH_ARROW = 1 << 18
@@ -93,7 +93,7 @@ class Body:
         if self.path.stat().st_size < _WORTH_ARROW:
             yield from map(self._parser.parse_slowly, self._whole_chunks())
             return
-        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        threads = min(available_cores(), _MOST_THREADS)
         pending: deque[Future[Rows]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             for chunk in self._whole_chunks():

@@ -1,6 +1,6 @@
 import pytest
 
-from detectors.receiver.engine import workers
+from detectors.core import cores as module
 
 
 @pytest.mark.parametrize(
@@ -8,6 +8,6 @@ from detectors.receiver.engine import workers
 )
 def test_a_containers_quota_bounds_the_threads(tmp_path, monkeypatch, quota, cores):
     (tmp_path / "cpu.max").write_text(quota + "\n")
-    monkeypatch.setattr(workers, "CPU_QUOTA", tmp_path / "cpu.max")
-    monkeypatch.setattr(workers.os, "sched_getaffinity", lambda _: range(8), raising=False)
-    assert workers.available_cores() == cores
+    monkeypatch.setattr(module, "CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(module.os, "sched_getaffinity", lambda _: range(8), raising=False)
+    assert module.available_cores() == cores

@@ -1,0 +1,30 @@
+"""`plot()` for the analyses' results."""
+
+from typing import TYPE_CHECKING, Self
+
+from detectors.core.keyword_errors import names_keywords
+from detectors.core.outputs import StrPath
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Plottable:
+    def drawn_to(self, path: StrPath | None) -> Self:
+        """Itself, after saving its picture if a `path` is given."""
+        if path is not None:
+            self.plot(path)
+        return self
+
+    @names_keywords
+    def plot(self, path: StrPath | None = None) -> "Figure | None":
+        """Draw it on a new Matplotlib figure, or save the picture that `--plot` would.
+
+        Parameters
+        ----------
+        path : path
+            A .png, .svg or .pdf file. Without it, the figure is returned.
+        """
+        from detectors.report.notebook import plot_analysis
+
+        return plot_analysis(self, path)

@@ -1,0 +1,102 @@
+"""A row for each option of a set-up. Flags, config keys and Python keywords all come from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["quantity", "text", "file", "count", "switch"]
+
+
+@dataclass(frozen=True)
+class Option:
+    key: str
+    """In a config file. The flag is the same, with hyphens."""
+    kind: Kind
+    metavar: str
+    help: str
+    goes_to: tuple[str, ...] = ()
+    """The values that have it as a field: `read`, `scan` and `rules` of a Setup."""
+    python: str = ""
+    """The keyword and the field, where they are not the key."""
+    many: bool = False
+    """It takes a list, and the flag can be repeated."""
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.key.replace('_', '-')}"
+
+    @property
+    def keyword(self) -> str:
+        return self.python or self.key
+
+
+_READ, _SCAN, _RULES = ("read",), ("scan",), ("rules",)
+
+# fmt: off
+_JUDGING = (
+    Option("limit", "file", "NAME|FILE", "Limit to judge by; `cispr limits` lists them."),
+    Option("transducer", "file", "FILE", "LISN, probe, antenna or cable; repeatable.", many=True),
+    Option("offset", "quantity", "DB", "Add this to every level."),
+    Option("distance", "quantity", "M", "Metres to the antenna; moves a radiated limit.", _RULES),
+    Option("margin", "quantity", "DB", "Pass only this far under the limit.", _RULES),
+    Option("uncertainty", "quantity", "DB", "Your U_lab, for the CISPR 16-4-2 rule.", _RULES),
+    Option("ambient", "file", "RESULT.h5", "A result taken with the product off."),
+    Option("top", "count", "N", "Emissions to list; default 6.", _RULES),
+    Option("band", "text", "A..E", "CISPR band, or adjoining ones: C/D.", _SCAN),
+    Option("start", "quantity", "HZ", "Lowest frequency, such as 150k.", _SCAN + _RULES),
+    Option("stop", "quantity", "HZ", "Highest frequency, such as 30M.", _SCAN + _RULES),
+)
+_RBW = Option("rbw", "quantity", "HZ", "Filter bandwidth; default the band's or trace's.", _SCAN)
+_TRACES = (
+    Option("detector", "text", "NAME", "If a trace names none: pk ..."),
+    _RBW,
+    Option("unit", "text", "UNIT", "If a trace names none: dBm, dBuV ..."),
+)
+_RECEIVING = (
+    Option("step", "quantity", "HZ", "Grid step; default a quarter of the bandwidth.", _SCAN),
+    _RBW,
+    Option("at", "quantity", "HZ", "Exact frequencies instead of a grid; repeatable.", _SCAN,
+           "frequencies", many=True),
+    Option("detectors", "text", "LIST", "From pk,qp,av,rmsav,mean,rms.", _SCAN, many=True),
+    Option("dwell", "text", "auto|once|repeat", "auto repeats a capture of under 1 s.", _SCAN),
+    Option("periodic", "switch", "", "The capture is a whole number of periods.", _SCAN),
+    Option("interval", "quantity", "TIME", "Time per spectrogram row.", _SCAN),
+    Option("keep_dc", "switch", "", "Measure an SDR's centre despite a DC spike.", _SCAN),
+    Option("threads", "count", "N", "Threads to use; default all cores.", _SCAN),
+)
+_READING = (
+    Option("channel", "quantity", "NAME", "Name or number; default the first.", _READ),
+    Option("segment", "count", "N", "Only this segment, counted from 0.", _READ),
+    Option("format", "text", "NAME", "For bare samples: cu8, cs16, f32 ...", _READ),
+    Option("rate", "quantity", "HZ", "Sample rate, if the file has none.", _READ, "sample_rate"),
+    Option("center", "quantity", "HZ", "Centre frequency of IQ samples.", _READ),
+    Option("scale", "quantity", "X", "Multiply the samples; gives volts.", _READ),
+    Option("bandwidth", "quantity", "HZ", "Usable width; for IQ, default 80 % of the rate.", _READ),
+    Option("from", "quantity", "TIME", "Start this long after the first sample.", _READ,
+           "from_time"),
+    Option("to", "quantity", "TIME", "End this long after the first sample.", _READ, "to_time"),
+)
+# fmt: on
+
+OPTIONS = {row.key: row for row in (*_JUDGING, *_TRACES, *_RECEIVING, *_READING)}
+KEY_OF = {row.keyword: row.key for row in OPTIONS.values()} | {"transducers": "transducer"}
+"""By Python keyword. The key itself is accepted as a keyword too."""
+
+
+def _keys(*groups: tuple[Option, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(row.key for group in groups for row in group))
+
+
+# What each kind of command takes, on the command line and in Python alike.
+READ = _keys(_READING)
+TRACE = _keys(_TRACES)
+CHECK = _keys(_JUDGING, _TRACES)
+SCAN = _keys(_JUDGING, _RECEIVING, _READING)
+CALIBRATE = ("format", "rate", "channel", "bandwidth", "from", "to")
+_ANALYSIS = ("transducer", "offset", *READ)
+ZERO_SPAN = ("band", "rbw", "dwell", "periodic", *_ANALYSIS)
+APD = ("band", "rbw", "periodic", *_ANALYSIS)
+CLICKS = ("limit", "at", *_ANALYSIS)
+MODES = (
+    "limit", "margin", "top", "band", "start", "stop", "step", "rbw", "detectors", "dwell",
+    "periodic", "threads", *(key for key in _ANALYSIS if key != "channel"),
+)  # fmt: skip
