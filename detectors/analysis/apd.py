@@ -20,6 +20,8 @@ from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.bands import NOISE_PER_6DB_BANDWIDTH
 from detectors.receiver.envelope import stream_envelope
+from detectors.receiver.health import timing
+from detectors.receiver.health.checks import capture_warnings
 from detectors.receiver.levels import SILENCE
 
 STEP = 0.1
@@ -131,7 +133,8 @@ def amplitude_distribution(
     counts = np.zeros(_BINS, np.int64)
     peak = total = total_square = duration = 0.0
     notices = []
-    for segment in capture.each_segment():
+    segments = list(capture.each_segment())
+    for segment in segments:
         stream = stream_envelope(
             segment, [frequency], band=band, rbw=rbw, periodic=periodic, progress=progress
         )
@@ -144,8 +147,9 @@ def amplitude_distribution(
             total += envelope.sum()
             total_square += np.square(envelope).sum()
             duration += len(envelope) * stream.interval
-        notices += tuning.capture_warnings(segment, [frequency], stream.rbw)
-        notices += [] if periodic else tuning.edge_warnings(segment, stream)
+        notices += (
+            [] if periodic else timing.edge_warnings(segment, stream.band.width_6db(stream.rbw))
+        )
 
     samples = int(counts.sum())
     above = np.cumsum(counts[::-1])[::-1]
@@ -165,5 +169,5 @@ def amplitude_distribution(
         readings={name: float(scale.level(value)) for name, value in readings.items()},
         duration=duration,
         least_probability=1 / max(independent, 1.0),
-        warnings=unique(notices),
+        warnings=unique([*capture_warnings(segments, [frequency], stream.rbw), *notices]),
     ).drawn_to(plot)

@@ -1,10 +1,9 @@
-"""What the analyses at fixed frequencies share: the level scale and the capture's warnings."""
+"""What the analyses at fixed frequencies share: the level scale, and Ctrl-C."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from detectors.capture.capture import Capture
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.core.errors import LimitError
-from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
-from detectors.receiver.health import scan_warnings
 from detectors.receiver.levels import SILENCE
-from detectors.receiver.offsets import dc_level, dc_spike
-from detectors.receiver.records import record_of
 from detectors.spectrum.correcting import corrected_unit, total_db
 
 Envelope = NDArray[np.float32]
@@ -78,44 +73,6 @@ def until_ctrl_c(capture: Capture, stream: EnvelopeStream) -> Iterator[Envelope]
         yield from stream
     finally:
         signal.signal(signal.SIGINT, before)
-
-
-def capture_warnings(capture: Capture, frequencies: Sequence[float], rbw: float) -> list[Notice]:
-    """Ask after the samples have been read, when clipping is known."""
-    notices = list(capture.warnings)
-    if at_rails := capture.clipped():
-        notices.append(scan_warnings.clipped(at_rails))
-    if capture.interrupted:
-        notices.append(scan_warnings.interrupted(capture.duration))
-    center = capture.center
-    if capture.sdr and center and any(abs(each - center) < rbw for each in frequencies):
-        if capture.sequential:  # Its start is gone, so the spike cannot be looked for.
-            message = (
-                f"{format_hz(center)} is the SDR's centre, where any DC spike of its own adds to "
-                "the readings. Tune a little to one side."
-            )
-            notices.append(Notice.of("dc-spike", message))
-        elif dc_spike(record_of(capture)):
-            notices.append(scan_warnings.spike_measured(center))
-    return notices
-
-
-def edge_warnings(capture: Capture, stream: EnvelopeStream) -> list[Notice]:
-    if capture.sequential:
-        return []
-    record = record_of(capture)
-    offset = 0 if capture.iq else dc_level(record)
-    return list(scan_warnings.event_at_edge(record, stream.band.width_6db(stream.rbw), offset))
-
-
-def first_segment_warnings(capture: Capture) -> list[Notice]:
-    if len(list(islice(capture.each_segment(), 2))) < 2:
-        return []
-    message = (
-        f"{capture.name}: only the first of {capture.segments} segments was analysed, as time "
-        "does not run on between them. Choose one with --segment."
-    )
-    return [Notice.of("first-segment", message)]
 
 
 def rounded(values: ArrayLike, digits: int = 2) -> Any:

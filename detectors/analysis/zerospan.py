@@ -24,7 +24,8 @@ from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
-from detectors.receiver.health import scan_warnings
+from detectors.receiver.health import timing
+from detectors.receiver.health.checks import capture_warnings
 
 MOST_POINTS = 4000
 _REPEAT_BELOW = 1.0
@@ -110,7 +111,7 @@ def zero_span(
         capture, [frequency], band=band, rbw=rbw, periodic=periodic, progress=progress
     )
     blocks = tuning.until_ctrl_c(capture, stream)
-    tracker, repeated, notices = None, False, tuning.first_segment_warnings(capture)
+    tracker, repeated, notices = None, False, timing.first_segment_warnings(capture)
     if stream.band.has_quasi_peak(stream.rbw):
         tracker = QuasiPeakTracker(stream.band, stream.interval, 1)
         head = _take(blocks, _REPEAT_BELOW / stream.interval)
@@ -119,9 +120,9 @@ def zero_span(
         repeated = periodic or dwell == "repeat" or (dwell == "auto" and short)
         if repeated:
             _settle(tracker, capture, stream, np.concatenate(head) if short else None)
-            notices += [] if periodic else [scan_warnings.repetition_assumed(capture.duration)]
+            notices += [] if periodic else [timing.repetition_assumed(capture.duration)]
         elif short:
-            notices.append(scan_warnings.meters_unsettled(capture.duration))
+            notices.append(timing.meters_unsettled(capture.duration))
 
     thinner, finder = PeakThinner(3, MOST_POINTS), RepetitionFinder(stream.interval)
     total = total_square = 0.0
@@ -140,7 +141,7 @@ def zero_span(
     readings = {"pk": peak, "qp": quasi_peak, "mean": mean, "rms": rms}
     envelope, capacitor, meter = scale.level(thinner.highest).T
     repetition = finder.finish() if peak > _rounding_floor(capture) else None
-    notices += [] if periodic else tuning.edge_warnings(capture, stream)
+    notices += [] if periodic else timing.edge_warnings(capture, stream.band.width_6db(stream.rbw))
     return ZeroSpan(
         name=capture.name,
         frequency=frequency,
@@ -155,7 +156,7 @@ def zero_span(
         duration=capture.duration,
         repetition_rate=repetition.rate if repetition else None,
         repetition_strength=round(repetition.strength, 2) if repetition else None,
-        warnings=unique([*tuning.capture_warnings(capture, [frequency], stream.rbw), *notices]),
+        warnings=unique([*capture_warnings([capture], [frequency], stream.rbw), *notices]),
     ).drawn_to(plot)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import numpy as np
 from detectors.capture.choosing import choose_channel, choose_segment, time_window
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.samples import Block, Samples
+from detectors.capture.tally import Tally
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.units import format_hz
@@ -28,6 +29,8 @@ class Capture:
     _recording: Recording
     _options: ReadOptions
     path: Path | None = None
+    tally: Tally = field(default_factory=Tally, init=False)
+    """What `read` has seen so far."""
 
     def __repr__(self) -> str:
         return f"<Capture {self.name!r}: {self.format}, channel {self.channel!r}>"
@@ -160,6 +163,7 @@ class Capture:
                 block = block * np.float32(self._options.scale)
         if not self._samples.largest * abs(self._options.scale or 1.0) < LARGEST_SAMPLE:
             self._refuse_invalid(block, first + start)
+        self.tally.see(block)
         return block
 
     def clipped(self) -> int:

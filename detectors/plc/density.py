@@ -9,7 +9,6 @@ from scipy import fft
 
 from detectors.capture.capture import Capture
 from detectors.core.errors import CaptureError
-from detectors.core.notices import Notice
 from detectors.core.ranges import Floats
 
 _BATCH = 1 << 20
@@ -109,18 +108,6 @@ def watts_per_square(capture: Capture, load: float) -> float:
 def require_file(capture: Capture) -> None:
     if capture.sequential:
         raise CaptureError("a pipe can be read only once; save the capture to a file first.")
-
-
-def capture_warnings(capture: Capture) -> tuple[Notice, ...]:
-    """What the reader found, and clipping. Ask after reading the samples."""
-    clipped = capture.clipped()
-    if not clipped:
-        return capture.warnings
-    message = (
-        f"{capture.name}: {clipped} samples sit at the converter's rails, which lowers the "
-        "output and adds harmonics; capture again on a wider range."
-    )
-    return (*capture.warnings, Notice.of("clipped", message))
 
 
 def _frames(capture: Capture, frame: int, first: int, end: int) -> Iterator[Floats]:

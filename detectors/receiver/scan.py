@@ -18,7 +18,8 @@ from detectors.receiver.bands import Band, band_at
 from detectors.receiver.engine.jobs import Job
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
-from detectors.receiver.health import scan_warnings
+from detectors.receiver.health import dc_spike, scan_warnings, timing
+from detectors.receiver.health.checks import capture_warnings
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
 from detectors.receiver.receiver import SHORTEST_ONCE, Progress, Receiver
@@ -92,8 +93,7 @@ def _scan(
     warnings += _edge_events(receiver, plan)
     levels = receiver.measure(jobs, len(plan.frequency), detectors, workers, rows, progress)
     warnings += _scan_warnings(receiver, plan, detectors)
-    offset = max(abs(segment.offset) for segment in receiver.segments)
-    warnings += scan_warnings.no_signal(levels.values(), offset, capture.unit)
+    warnings += capture_warnings([segment.record.capture for segment in receiver.segments])
     durations = [segment.record.duration or 0.0 for segment in receiver.segments]
     return Spectrum(
         plan.frequency, levels, unit, plan.rbw, plan.step, plan.coverage,
@@ -159,23 +159,20 @@ def _scan_warnings(receiver: Receiver, plan: Plan, detectors: tuple[str, ...]) -
     shortest = min(segments, key=lambda segment: len(segment.record))
     duration = shortest.record.duration or 0.0
     if shortest.dwell == "repeat":
-        yield scan_warnings.repetition_assumed(duration)
+        yield timing.repetition_assumed(duration)
     if shortest.dwell == "once" and {*METERED} & {*detectors}:
         narrowest = min(sweep.width for own in plan.sweeps for sweep in own)
-        metered = scan_warnings.settled_time(shortest.record, narrowest)
+        metered = timing.settled_time(shortest.record, narrowest)
         if metered < _SETTLED_SHARE * SHORTEST_ONCE:
-            yield scan_warnings.meters_unsettled(metered)
-    if at_rails := sum(segment.record.capture.clipped() for segment in segments):
-        yield scan_warnings.clipped(at_rails)
-    if capture.interrupted:
-        yield scan_warnings.interrupted(duration)
+            yield timing.meters_unsettled(metered)
     for index, (tuning, sweeps) in enumerate(zip(receiver.tunings, plan.sweeps, strict=True)):
         for sweep in sweeps:
-            yield from scan_warnings.of_sweep(shortest.record, sweep, shortest.dwell == "periodic")
+            yield from timing.short_capture(shortest.record, sweep, shortest.dwell == "periodic")
+            yield from scan_warnings.near_zero(capture, sweep)
             if receiver.measures_spike(index, sweep):
-                yield scan_warnings.spike_measured(tuning.capture.center or 0.0)
+                yield dc_spike.spike_measured(tuning.capture.center or 0.0)
             if (sweep.columns < 0).any():
-                yield scan_warnings.spike_left_out(tuning.capture.center or 0.0)
+                yield dc_spike.spike_left_out(tuning.capture.center or 0.0)
 
 
 def _edge_events(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
@@ -183,7 +180,7 @@ def _edge_events(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
     for segment in receiver.segments:
         widths = [sweep.width for sweep in plan.sweeps[segment.tuning]]
         if widths and segment.dwell != "periodic" and segment.record.complete:
-            yield from scan_warnings.event_at_edge(segment.record, min(widths), segment.offset)
+            yield from timing.event_at_edge(segment.record, min(widths), segment.offset)
 
 
 def _as_json(settings: ScanSettings, detectors: tuple[str, ...], jobs: list[Job]) -> dict[str, Any]:

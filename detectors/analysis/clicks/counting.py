@@ -24,6 +24,8 @@ from detectors.core.outputs import StrPath
 from detectors.core.units import display_unit, format_hz, parse_positive
 from detectors.receiver.bands import BANDS
 from detectors.receiver.envelope import stream_envelope
+from detectors.receiver.health import timing
+from detectors.receiver.health.checks import capture_warnings
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file
 from detectors.receiver.ranges import usable_range
 
@@ -101,8 +103,8 @@ def count_clicks(
     results = _judge_all(chosen, levels, scales, found, observation)
 
     notices += _background_warnings(chosen, found, observation.duration)
-    notices += tuning.first_segment_warnings(capture)
-    warnings = unique([*tuning.capture_warnings(capture, chosen, _RBW), *notices])
+    notices += timing.first_segment_warnings(capture)
+    warnings = unique([*capture_warnings([capture], chosen, _RBW), *notices])
     results = tuple(_doubted(result, warnings) for result in results)
     hidden = ["inconclusive" for notice in warnings if notice.code == _NOT_SHOWN]
     outcome = overall([*(result.outcome for result in results), *hidden])

@@ -24,7 +24,6 @@ from detectors.plc.broadband.duty import duty_cycle
 from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches
 from detectors.plc.density import (
     Density,
-    capture_warnings,
     frame_length,
     mean_density,
     require_file,
@@ -33,6 +32,7 @@ from detectors.plc.density import (
 )
 from detectors.plc.inputs import require_decibels, require_positive
 from detectors.plc.models import allowance
+from detectors.receiver.health.checks import capture_warnings
 from detectors.text.csv_writing import write_csv
 
 BANDWIDTH = 10e3
@@ -164,14 +164,13 @@ def _while_transmitting(capture: Capture) -> tuple[Density, float, float, list[N
         raise CaptureError(f"{capture.name}: it was retuned; choose one tuning with --segment.")
     frame = frame_length(shortest, _GRID)
     energy, on_time = np.zeros(()), 0.0
-    notices: list[Notice] = []
     for segment in segments:
         density = mean_density(segment, frame)
         share, weight = duty_cycle(segment, frame)
         energy = energy + density.values * weight * segment.duration
         on_time += share * segment.duration
-        notices += capture_warnings(segment)
     duty = on_time / sum(segment.duration for segment in segments)
+    notices = list(capture_warnings(segments))
     return Density(density.frequency, energy / on_time, density.step), duty, on_time, notices
 
 

@@ -14,7 +14,7 @@ from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
 from detectors.core.outputs import StrPath
-from detectors.plc.density import capture_warnings, watts_per_square
+from detectors.plc.density import watts_per_square
 from detectors.plc.items import NOT_MEASURED, Item, doubted
 from detectors.plc.measurements import describe_files, open_measurement
 from detectors.plc.t84 import t84_limits, t84_signal
@@ -22,6 +22,7 @@ from detectors.plc.t84.signal.transmitter import Transmitter, find_transmitter
 from detectors.plc.t84.t84_listing import receiver_items, unmeasured_items
 from detectors.plc.t84.t84_rules import RETRY_WINDOW, Declaration, declare
 from detectors.plc.t84.t84_timing import timing_items
+from detectors.receiver.health.checks import capture_warnings
 from detectors.spectrum.spectrum import Spectrum
 from detectors.stored_json import write_stored
 
@@ -92,9 +93,10 @@ def check_t84(
     leakage, files = _open_field(field, bench)
 
     transmitter = find_transmitter(capture, declared)
-    notices = list(capture_warnings(capture))
+    notices = list(capture_warnings([capture]))
     if transmitter is None:
-        notices.append(_no_signal(capture))
+        if capture.tally.varied:
+            notices.append(_no_signal(capture))
         items = unmeasured_items(declared, "the capture shows no transmission")
     else:
         if declared.modulation is None:
