@@ -16,22 +16,22 @@ HEAD_BYTES = 1 << 16
 # those that are recognised by their shape or their name.
 _WITH_SIGNATURE = (
     "arrays.numpy_files",
-    "scopes.tek_isf",
-    "scopes.tek_wfm",
-    "scopes.rigol_wfm",
-    "scopes.keysight_bin",
+    "scopes.tektronix.tek_isf",
+    "scopes.tektronix.tek_wfm",
+    "scopes.rigol.rigol_wfm",
+    "scopes.keysight.keysight_bin",
     "scopes.lecroy_trc",
     "sdr.wav",
     "arrays.tdms",
     "sdr.sigmf",
     "sdr.iq_tar",
-    "scopes.rs_bin",
-    "scopes.keysight_h5",
+    "scopes.rohde_schwarz.rs_bin",
+    "scopes.keysight.keysight_h5",
     "arrays.matlab",
     "arrays.hdf5",
     "spice.spice_raw",
 )
-_WITHOUT_SIGNATURE = ("sdr.raw", "scopes.siglent_bin", "table")
+_WITHOUT_SIGNATURE = ("sdr.raw", "scopes.siglent.siglent_bin", "table")
 
 
 class UnknownFormatError(NotACaptureError):

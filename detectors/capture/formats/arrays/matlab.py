@@ -11,7 +11,7 @@ from detectors.capture.formats.arrays.mat_elements import (
     read_version_5,
     version_4_order,
 )
-from detectors.capture.formats.scopes.keysight_h5 import infiniium_coding
+from detectors.capture.formats.scopes.keysight.keysight_h5 import infiniium_coding
 from detectors.capture.recording import Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile
 

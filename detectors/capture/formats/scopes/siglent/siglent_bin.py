@@ -16,7 +16,7 @@ from detectors.capture.formats.scopes.scope_parts import (
     scaling,
     with_true_quantum,
 )
-from detectors.capture.formats.scopes.siglent_layouts import (
+from detectors.capture.formats.scopes.siglent.siglent_layouts import (
     V1,
     V2,
     Input,

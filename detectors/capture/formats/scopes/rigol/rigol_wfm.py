@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from detectors.capture.formats.scope_faults import unsupported
-from detectors.capture.formats.scopes import rigol_dho, rigol_ds, rigol_ds1000
+from detectors.capture.formats.scopes.rigol import rigol_dho, rigol_ds, rigol_ds1000
 from detectors.capture.formats.scopes.scope_parts import Fields
 from detectors.capture.recording import Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from detectors.capture.formats import scope_faults as faults
-from detectors.capture.formats.scopes.rs_header import Properties, read_properties
+from detectors.capture.formats.scopes.rohde_schwarz.rs_header import Properties, read_properties
 from detectors.capture.formats.scopes.scope_parts import (
     LaneSamples,
     Segments,

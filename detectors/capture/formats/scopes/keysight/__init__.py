@@ -1,0 +1,1 @@
+"""Keysight's and Agilent's files."""

@@ -1,0 +1,1 @@
+"""Siglent's .bin files."""
