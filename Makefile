@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard cython_src/*)
 
-.PHONY: demo test benchmark portability clean
+.PHONY: demo test docs benchmark portability clean
 
 # The sample fails its limit on purpose, so the status to expect is 1.
 demo: .venv-demo/installed
@@ -16,6 +16,11 @@ test: .venv/installed
 	.venv/bin/lint-imports --no-cache
 	.venv/bin/python -m compileall -q detectors
 	.venv/bin/pytest -n auto
+
+docs: .venv/installed
+	.venv/bin/python docs/site/warnings_page.py
+	.venv/bin/mkdocs build
+	@echo "Open build/manual/index.html."
 
 benchmark: .venv/installed
 	.venv/bin/pip install --quiet --requirement benchmarks/requirements.txt

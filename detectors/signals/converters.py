@@ -6,6 +6,7 @@ import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.signals.sampling import pieces, refuse_aliased, silence
@@ -22,6 +23,7 @@ _RINGING, _RINGING_Q = 11.5e6, 7.0
 _DIFFERENTIAL_VOLTS, _COMMON_VOLTS, _NOISE_VOLTS = 0.125, 0.05, 1.5e-4
 
 
+@names_keywords
 def converter(
     sample_rate: float = 100e6,
     duration: float = 0.02,
@@ -35,6 +37,26 @@ def converter(
 
     `dither` sweeps the `switching` frequency by that fraction each way, and `gain` is in dB.
     With the defaults it fails CISPR 32 class B on its lowest harmonics.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    switching
+        The switching frequency in Hz.
+    dither
+        The fraction by which that frequency is swept each way.
+    gain
+        In dB.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.converter(duration=1e-4))
+    10000
     """
     from scipy.signal import bilinear, lfilter
 

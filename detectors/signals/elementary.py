@@ -7,9 +7,11 @@ import numpy as np
 from detectors.capture.capture import LARGEST_SAMPLE
 from detectors.capture.samples import Block
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.signals.sampling import pieces, refuse_aliased, silence, volts
 
 
+@names_keywords
 def sine(
     sample_rate: float,
     duration: float,
@@ -18,7 +20,26 @@ def sine(
     level: float = 60.0,
     center: float | None = None,
 ) -> Block:
-    """A sine that reads `level` dBµV on every detector."""
+    """A sine that reads `level` dBµV on every detector.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    frequency
+        In Hz.
+    level
+        The RMS level in dBµV.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+
+    Examples
+    --------
+    >>> len(detectors.signals.sine(1e6, 0.01, 200e3))
+    10000
+    """
     samples = silence(sample_rate, duration, center)
     refuse_aliased(frequency, sample_rate, center)
     peak = math.sqrt(2) * volts(level)
@@ -28,6 +49,7 @@ def sine(
     return samples
 
 
+@names_keywords
 def pulses(
     sample_rate: float,
     duration: float,
@@ -39,6 +61,24 @@ def pulses(
     """Impulses of `area` volt-seconds, each on the sample nearest to the middle of its period.
 
     The defaults are band B's calibration pulses. A `repetition` of 0 Hz gives a single one.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    repetition
+        Pulses per second.
+    area
+        In volt-seconds.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+
+    Examples
+    --------
+    >>> len(detectors.signals.pulses(1e6, 0.01))
+    10000
     """
     samples = silence(sample_rate, duration, center)
     if not 0 <= repetition <= sample_rate:
@@ -56,6 +96,7 @@ def pulses(
     return samples
 
 
+@names_keywords
 def noise(
     sample_rate: float,
     duration: float,
@@ -64,7 +105,26 @@ def noise(
     center: float | None = None,
     seed: int = 0,
 ) -> Block:
-    """White Gaussian noise of `level` dBµV RMS over the whole sampled bandwidth."""
+    """White Gaussian noise of `level` dBµV RMS over the whole sampled bandwidth.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    level
+        The RMS level in dBµV.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.noise(1e6, 0.01))
+    10000
+    """
     samples = silence(sample_rate, duration, center)
     parts = samples.view(np.float32)
     np.random.default_rng(seed).standard_normal(dtype=np.float32, out=parts)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.signals.keying import Bursts, Output, glide, require_positive
 
 AMATEUR_BANDS = (
@@ -22,6 +23,7 @@ _NARROWBAND_RAMP = 0.3e-3
 _CHIRP_SKIRT = 0.03
 
 
+@names_keywords
 def ofdm(
     sample_rate: float,
     duration: float,
@@ -38,7 +40,42 @@ def ofdm(
     center: float | None = None,
     seed: int = 0,
 ) -> NDArray[Any]:
-    """A broadband modem that sends `psd` dBm/Hz for the share `duty` of every `period`."""
+    """A broadband modem that sends `psd` dBm/Hz for the share `duty` of every `period`.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    psd
+        In dBm/Hz, while it transmits.
+    load
+        In ohms.
+    start
+        The lowest frequency in Hz.
+    stop
+        The highest frequency in Hz.
+    spacing
+        Between subcarriers, in Hz.
+    notches
+        The (low, high) ranges in Hz that are left out.
+    notch_depth
+        In dB.
+    duty
+        The share of the time in which it transmits.
+    period
+        Seconds from one transmission to the next.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.ofdm(100e6, 1e-4, duty=1))
+    10000
+    """
     require_positive(load=load, spacing=spacing, period=period, duty=duty, notch_depth=notch_depth)
     if duty > 1 or not -250 <= psd <= 50:
         raise SettingsError("--duty is a share up to 1, and --psd is in dBm/Hz, such as -55.")
@@ -74,6 +111,7 @@ def ofdm(
     return output.transmit(frame, middle, volts_per_carrier, 0.5 / step)
 
 
+@names_keywords
 def fsk(
     sample_rate: float,
     duration: float,
@@ -87,7 +125,36 @@ def fsk(
     center: float | None = None,
     seed: int = 0,
 ) -> NDArray[Any]:
-    """Random bits at `carrier` ± `deviation`, with continuous phase; `power` in W."""
+    """Random bits at `carrier` ± `deviation`, with continuous phase; `power` in W.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    carrier
+        In Hz.
+    power
+        In watts.
+    load
+        In ohms.
+    baud
+        Symbols per second.
+    deviation
+        The peak deviation in Hz.
+    bursts
+        When it transmits. By default, all the time.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.fsk(1e6, 0.01))
+    10000
+    """
     require_positive(baud=baud, deviation=deviation)
     output = Output(sample_rate, duration, center, bursts, seed)
     output.require_band(carrier - deviation - baud, carrier + deviation + baud)
@@ -100,6 +167,7 @@ def fsk(
     return output.transmit(frame, carrier, _volts(power, load), _NARROWBAND_RAMP)
 
 
+@names_keywords
 def psk(
     sample_rate: float,
     duration: float,
@@ -113,7 +181,36 @@ def psk(
     center: float | None = None,
     seed: int = 0,
 ) -> NDArray[Any]:
-    """Random symbols on 2, 4 or 8 phases, with the carrier suppressed; `power` in W."""
+    """Random symbols on 2, 4 or 8 phases, with the carrier suppressed; `power` in W.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    carrier
+        In Hz.
+    power
+        In watts.
+    load
+        In ohms.
+    baud
+        Symbols per second.
+    phases
+        2, 4 or 8.
+    bursts
+        When it transmits. By default, all the time.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.psk(1e6, 0.01))
+    10000
+    """
     require_positive(baud=baud)
     if phases not in (2, 4, 8):
         raise SettingsError(f"--phases {phases} is not possible; choose 2, 4 or 8.")
@@ -129,6 +226,7 @@ def psk(
     return output.transmit(frame, carrier, _volts(power, load), _NARROWBAND_RAMP)
 
 
+@names_keywords
 def fm(
     sample_rate: float,
     duration: float,
@@ -142,7 +240,36 @@ def fm(
     center: float | None = None,
     seed: int = 0,
 ) -> NDArray[Any]:
-    """An intercom: one `tone` at a peak `deviation`; `power` in W."""
+    """An intercom: one `tone` at a peak `deviation`; `power` in W.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    carrier
+        In Hz.
+    power
+        In watts.
+    load
+        In ohms.
+    tone
+        The modulating frequency in Hz.
+    deviation
+        The peak deviation in Hz.
+    bursts
+        When it transmits. By default, all the time.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.fm(1e6, 0.01))
+    10000
+    """
     require_positive(tone=tone, deviation=deviation)
     output = Output(sample_rate, duration, center, bursts, seed)
     output.require_band(carrier - deviation - 2 * tone, carrier + deviation + 2 * tone)
@@ -154,6 +281,7 @@ def fm(
     return output.transmit(frame, carrier, _volts(power, load), _NARROWBAND_RAMP)
 
 
+@names_keywords
 def chirp(
     sample_rate: float,
     duration: float,
@@ -167,7 +295,36 @@ def chirp(
     center: float | None = None,
     seed: int = 0,
 ) -> NDArray[Any]:
-    """Spread spectrum: sweeps of `sweep` seconds with random signs; `power` in W, in all."""
+    """Spread spectrum: sweeps of `sweep` seconds with random signs; `power` in W, in all.
+
+    Parameters
+    ----------
+    sample_rate
+        In Hz.
+    duration
+        In seconds.
+    start
+        The lowest frequency in Hz.
+    stop
+        The highest frequency in Hz.
+    power
+        In watts.
+    load
+        In ohms.
+    sweep
+        Seconds per sweep.
+    bursts
+        When it transmits. By default, all the time.
+    center
+        Give IQ samples around this frequency, instead of real ones.
+    seed
+        The same seed gives the same samples.
+
+    Examples
+    --------
+    >>> len(detectors.signals.chirp(1e6, 0.01))
+    10000
+    """
     require_positive(sweep=sweep)
     output = Output(sample_rate, duration, center, bursts, seed)
     output.require_band(start, stop)

@@ -61,8 +61,21 @@ def find_harmonics(
 ) -> Harmonics:
     """Find the harmonic families of a spectrum, and label the emissions at `frequencies`.
 
-    `detectors` names the detector that read each emission. With it, an emission counts as
-    broadband when pulses set that reading, even if a weak harmonic lies beneath.
+    Parameters
+    ----------
+    spectrum : Spectrum
+        The readings to search.
+    frequencies : list of float
+        The emissions to label, in Hz.
+    detectors : list of str
+        The detector that read each emission. With it, an emission counts as broadband when pulses
+        set that reading, even if a weak harmonic lies beneath.
+
+    Examples
+    --------
+    >>> found = detectors.analysis.find_harmonics(detectors.scan("captures/converter.isf"))
+    >>> round(found.families[0].fundamental, -3)
+    65000.0
     """
     asked = [float(frequency) for frequency in frequencies]
     trace = trace_of(spectrum, _steadiest_levels(spectrum))

@@ -1,0 +1,61 @@
+site_name: cispr-detectors
+site_dir: build/manual
+strict: true
+use_directory_urls: false
+exclude_docs: site/
+hooks: [docs/site/pages.py]
+validation:
+  omitted_files: warn
+  anchors: warn
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true}}]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            extensions: [docs/site/signatures.py]
+            docstring_style: numpy
+            docstring_options: {warn_missing_types: false}
+            heading_level: 3
+            inherited_members: true
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            filters: ["!^_", "!^drawn_to$"]
+nav:
+  - Home: index.md
+  - Getting started:
+      - walkthrough-scope.md
+      - walkthrough-sdr.md
+      - python.md
+      - gallery.md
+  - Measuring:
+      - captures.md
+      - formats.md
+      - text-captures.md
+      - receiver.md
+      - corrections.md
+  - Judging:
+      - limits.md
+      - verdict.md
+      - warnings.md
+      - results.md
+      - reports.md
+  - Further jobs:
+      - analysis.md
+      - plc.md
+      - batch.md
+  - Reference:
+      - reference.md
+      - interface.md
+      - upgrading.md
+      - lab-readings.md
+      - performance.md
+      - contributing.md
