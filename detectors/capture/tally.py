@@ -9,11 +9,11 @@ class Tally:
     def __init__(self) -> None:
         self.varied = False
         """Whether any two samples differ."""
-        self._first: complex | None = None
+        self.first: complex | None = None
 
     def see(self, block: Block) -> None:
         if block.size and not self.varied:
-            if self._first is None:
-                self._first = block[0]
-            if (block != self._first).any():
+            if self.first is None:
+                self.first = block[0]
+            if (block != self.first).any():
                 self.varied = True

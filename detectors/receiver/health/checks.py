@@ -41,9 +41,14 @@ def _interrupted(capture: Capture) -> Iterator[Notice]:
 
 def _no_signal(segments: Sequence[Capture]) -> Iterator[Notice]:
     """No real input is free of noise, so a constant means a dead channel."""
-    if not any(segment.tally.varied for segment in segments):
+    if all(map(_is_dead, segments)):
         yield Notice.of(
             "no-signal",
             "The capture holds a constant and no noise, so the channel may be dead or its range "
             "far too wide. Check --channel, the cable and the instrument's range.",
         )
+
+
+def _is_dead(capture: Capture) -> bool:
+    carrier = capture.iq and not capture.sdr and capture.tally.first  # A sine at the centre.
+    return not (capture.tally.varied or carrier)

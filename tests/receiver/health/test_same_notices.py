@@ -37,8 +37,11 @@ def test_every_command_says_what_the_scan_says(command, code, samples):
     read = {"sample_rate": RATE, "scale": 1e-3}
     expected = own_notices(detectors.scan(samples, stop="600k", **read))
     assert [notice.code for notice in expected] == [code]
-    found = own_notices(COMMANDS[command](samples, **read))
-    assert found[:1] == expected
+    if (command, code) == ("psd", "no-signal"):  # It has no figure to give at all.
+        with pytest.raises(detectors.InputError, match="no signal"):
+            COMMANDS[command](samples, **read)
+    else:
+        assert own_notices(COMMANDS[command](samples, **read))[:1] == expected
 
 
 def test_two_seconds_of_zeros_do_not_pass_the_click_test():
