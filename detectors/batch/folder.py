@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.core.errors import OutputError
-from detectors.core.outputs import BusyError, try_lock, write_error
+from detectors.core.locks import try_lock
+from detectors.core.outputs import BusyError, refuse_inputs, working_files, write_error
 
 STATE = ".cispr-batch"
 SUMMARY = "summary.csv"
@@ -37,9 +38,9 @@ class ResultsFolder:
 
     def discard_partials(self, capture: str) -> None:
         """After the worker that was writing them has been killed."""
-        for path in (self.result(capture), self.page(capture)):
+        for path in (*working_files(self.result(capture)), *working_files(self.page(capture))):
             with suppress(OSError):
-                os.unlink(f"{path}.partial")
+                path.unlink()
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -59,6 +60,7 @@ class ResultsFolder:
                 )
             if not os.access(self.path, os.W_OK):
                 raise OutputError(f"{self.path}: cannot write; choose a writable folder.")
+            refuse_inputs([self.path / SUMMARY, self.path / INDEX], ())
             yield
         finally:
             os.close(descriptor)

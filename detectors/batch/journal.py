@@ -17,7 +17,7 @@ from detectors.batch.folder import ResultsFolder
 from detectors.batch.inputs import common_folder
 from detectors.batch.records import SKIPPED, Record, output_stamp
 from detectors.core.errors import OutputError
-from detectors.core.outputs import replacing, write_error
+from detectors.core.outputs import replacing, same_file, write_error
 
 FORMAT = "cispr-detectors-batch"
 FORMAT_VERSION = 1
@@ -104,7 +104,7 @@ class Journal:
         stored = (header.get(key) for key in ("relative_root", "root"))
         places = [os.path.normpath(self._folder.path / p) for p in stored if isinstance(p, str)]
         places = [place for place in places if os.path.isdir(place)]
-        if not places or any(os.path.samefile(place, self.root) for place in places):
+        if not places or any(same_file(place, self.root) for place in places):
             return str(self.root)
         return next((place for place in places if self.root.is_relative_to(place)), places[-1])
 
@@ -123,7 +123,10 @@ class Journal:
 
     def _rewrite(self, records: Iterable[Record]) -> None:
         try:
-            with replacing(self._folder.journal) as partial, partial.open("wb") as file:
+            with (
+                replacing(self._folder.journal, open_here=True) as partial,
+                partial.open("wb") as file,
+            ):
                 file.write(_line(self._header()))
                 file.writelines(_line(vars(record)) for record in records)
                 self._file.close()  # Windows cannot replace an open file.

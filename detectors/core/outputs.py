@@ -3,11 +3,14 @@
 import errno
 import os
 import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from detectors.core import windows
 from detectors.core.errors import OutputError
+from detectors.core.locks import NO_LINK, lock_file
 
 StrPath = str | os.PathLike[str]
 
@@ -16,7 +19,13 @@ _REMEDIES = {
     errno.EDQUOT: "free some space or write to another disk",
     errno.EFBIG: "write to a disk that takes larger files",
     errno.ENOENT: "create the folder first",
+    errno.EBUSY: "close the program that has it open",
+    errno.EINVAL: 'choose a name without < > : " | ? or *',
+    errno.ENAMETOOLONG: "choose a shorter name or a folder nearer the top of the disk",
 }
+_HELD_OPEN = "another program, such as Excel, has this file open; close it there"
+_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)
+"""Seconds. On Windows a virus scanner holds each new file for a moment."""
 
 
 class BusyError(OutputError):
@@ -27,11 +36,18 @@ class DiskFullError(OutputError):
     """No other output on this disk would fare better."""
 
 
+class _HeldOpenError(OutputError):
+    """The new file is whole, but another program keeps the old one in place."""
+
+
 @contextmanager
-def replacing(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
+def replacing(
+    path: StrPath, inputs: Iterable[StrPath] = (), *, open_here: bool = False
+) -> Iterator[Path]:
     """Yield `NAME.partial` to write; it becomes `path` only if the block ends without error.
 
-    The partial file is locked meanwhile, so a second run on the same output is refused.
+    A second run on the same output is refused meanwhile. `open_here` says that the caller has
+    the old file open, and closes it within the block.
     """
     target = Path(path)
     if not target.name or os.path.isdir(target):
@@ -40,84 +56,95 @@ def replacing(path: StrPath, inputs: Iterable[StrPath] = ()) -> Iterator[Path]:
         raise OutputError(f"{target}: this is not an ordinary file; give the output a file name.")
     if os.path.islink(target):
         target = Path(os.path.realpath(target))
-    partial = target.with_name(target.name + ".partial")
-    refuse_inputs([path, partial], inputs)
+    partial, lock = working_files(target)
+    (_refuse_same if open_here else refuse_inputs)([path, partial, lock], inputs)
     try:
-        descriptor = _claim(partial, target)
+        with lock_file(lock) as is_ours:
+            if not is_ours:
+                raise BusyError(
+                    f"{target}: another run is writing this file; wait for it or choose another "
+                    "name."
+                )
+            try:
+                with ExitStack() as stack:
+                    flags = os.O_RDWR | os.O_CREAT | os.O_TRUNC | NO_LINK
+                    descriptor = os.open(partial, flags, 0o666)
+                    stack.callback(os.close, descriptor)
+                    yield partial
+                    os.fsync(descriptor)
+                _rename(partial, target)
+            except _HeldOpenError:
+                raise
+            except BaseException:
+                with suppress(OSError):
+                    partial.unlink()
+                raise
     except OSError as error:
         raise write_error(target, error) from None
-    try:
-        yield partial
-        os.fsync(descriptor)
-        if sys.platform == "win32":  # Windows cannot rename an open file.
-            os.close(descriptor)
-            descriptor = -1
-        os.replace(partial, target)
-    except BaseException as error:
-        if sys.platform == "win32" and descriptor >= 0:
-            os.close(descriptor)
-            descriptor = -1
-        with suppress(OSError):
-            partial.unlink()
-        if isinstance(error, OSError):
-            raise write_error(target, error) from None
-        raise
-    finally:
-        if descriptor >= 0:
-            os.close(descriptor)
+
+
+def working_files(target: Path) -> tuple[Path, Path]:
+    """The partial file and the lock of an output. A run that is killed leaves both behind."""
+    return Path(f"{target}.partial"), Path(f"{target}.lock.partial")
 
 
 def refuse_inputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath]) -> None:
-    """Raise if any output is one of the inputs, under whatever name."""
+    """Raise if an output is an input, or Windows would not let it be replaced. Call it early."""
+    names = list(outputs)
+    _refuse_same(names, inputs)
+    if sys.platform != "win32":
+        return
+    for name in filter(os.path.isfile, names):
+        if not os.access(name, os.W_OK):
+            raise OutputError(f"{name}: it is read-only; clear that mark or choose another name.")
+        # A working file that is open is another run's, and the lock says so.
+        if not os.fspath(name).endswith(".partial") and _stays_open(name):
+            raise OutputError(f"{name}: {_HELD_OPEN}, or choose another name.")
+
+
+def same_file(first: StrPath, second: StrPath) -> bool:
+    """As `os.path.samefile`, which is always true on a drive that numbers every file 0."""
+    status = os.stat(first)
+    if not os.path.samestat(status, os.stat(second)):
+        return False
+    return bool(status.st_ino) or Path(os.path.realpath(first)) == Path(os.path.realpath(second))
+
+
+def write_error(path: StrPath, error: OSError) -> OutputError:
+    code = error.errno or 0
+    if code == errno.ENOENT and windows.is_too_long(error.filename or path):
+        code = errno.ENAMETOOLONG
+    cause = os.strerror(code) if code else str(error)
+    remedy = _REMEDIES.get(code, "choose a folder that you can write to")
+    kind = DiskFullError if code in (errno.ENOSPC, errno.EDQUOT) else OutputError
+    return kind(f"{path}: cannot write ({cause}); {remedy}.")
+
+
+def _refuse_same(outputs: Iterable[StrPath], inputs: Iterable[StrPath]) -> None:
     sources = list(inputs)
     for output in outputs:
         for source in sources:
             with suppress(OSError):
-                if os.path.samefile(output, source):
+                if same_file(output, source):
                     raise OutputError(
                         f"{output}: this output would replace the input {source}; "
                         "choose another name."
                     )
 
 
-def write_error(path: StrPath, error: OSError) -> OutputError:
-    cause = os.strerror(error.errno) if error.errno else str(error)
-    remedy = _REMEDIES.get(error.errno or 0, "choose a folder that you can write to")
-    kind = DiskFullError if error.errno in (errno.ENOSPC, errno.EDQUOT) else OutputError
-    return kind(f"{path}: cannot write ({cause}); {remedy}.")
-
-
-def _claim(partial: Path, target: Path) -> int:
-    """Open and lock the partial file. The lock dies with the process, so none goes stale."""
-    while True:
-        descriptor = os.open(partial, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
-        if not try_lock(descriptor):
-            os.close(descriptor)
-            raise BusyError(
-                f"{target}: another run is writing this file; wait for it or choose another name."
-            )
-        # The run before us may have renamed the file between our open and our lock.
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(descriptor), os.stat(partial)):
-                os.ftruncate(descriptor, 0)
-                return descriptor
-        os.close(descriptor)
-
-
-def try_lock(descriptor: int) -> bool:
-    """Lock an open file until it is closed; False if another holder has it."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            # Windows locks are mandatory, so lock a byte far beyond any data.
-            os.lseek(descriptor, 1 << 40, os.SEEK_SET)
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        # Some network file systems have no locks; writing unguarded beats not writing.
-        return error.errno not in (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
+def _stays_open(path: StrPath) -> bool:
+    for pause in _PAUSES:
+        if not windows.is_held_open(path):
+            return False
+        time.sleep(pause)
     return True
+
+
+def _rename(partial: Path, target: Path) -> None:
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(partial, target)
+        time.sleep(pause)
+    if windows.is_held_open(target):
+        raise _HeldOpenError(f"{target}: {_HELD_OPEN}, then rename the new file {partial} to it.")
+    return os.replace(partial, target)
