@@ -8,10 +8,14 @@ validation:
   omitted_files: warn
   anchors: warn
 theme:
-  name: material
-  font: false
-  features: [navigation.sections, content.code.copy]
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true}}]
+  name: readthedocs
+  highlightjs: false
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - pymdownx.highlight: {noclasses: true}
+  - toc: {permalink: true}
+extra_css: [wide.css]
 plugins:
   - search
   - mkdocstrings:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from detectors.capture.choosing import choose_channel, choose_segment, time_window
+from detectors.capture.choosing import choose_channels, choose_segment, time_window
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.samples import Block, Samples
 from detectors.capture.tally import Tally
@@ -105,7 +105,14 @@ class Capture:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return unique((*self._recording.warnings, *self._channel.warnings, *self._overrides()))
+        return unique(
+            (
+                *self._recording.warnings,
+                *self._channel.warnings,
+                *self._overrides(),
+                *self._unread_channels(),
+            )
+        )
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -182,9 +189,21 @@ class Capture:
         for segment in range(self.segments):
             yield replace(self, _options=replace(self._options, segment=segment))
 
+    def each_channel(self) -> Iterator["Capture"]:
+        """Each of the chosen channels. A Capture of several reads only the first."""
+        if len(self._chosen) == 1:
+            yield self
+            return
+        for channel in self._chosen:
+            yield replace(self, _options=replace(self._options, channel=channel.name))
+
     @cached_property
+    def _chosen(self) -> tuple[Channel, ...]:
+        return choose_channels(self.name, self._recording.channels, self._options.channel)
+
+    @property
     def _channel(self) -> Channel:
-        return choose_channel(self.name, self._recording.channels, self._options.channel)
+        return self._chosen[0]
 
     @cached_property
     def _segment(self) -> int:
@@ -207,6 +226,16 @@ class Capture:
                 "rate-overridden",
                 f"The capture states a sample rate of {format_hz(stated)}, but the "
                 f"{format_hz(given)} of --rate was used.",
+            )
+
+    def _unread_channels(self) -> Iterator[Notice]:
+        names = self.channels if self._options.channel is None else [c.name for c in self._chosen]
+        if len(names) > 1:
+            yield Notice.of(
+                "channel-not-chosen",
+                f"Only {self.channel} is measured, the first of {len(names)} channels. Choose one "
+                f"with --channel. A scan can also judge the highest of several: --channel "
+                f"{names[0]},{names[1]} or --channel all.",
             )
 
     def _refuse_invalid(self, block: Block, position: int) -> None:

@@ -5,20 +5,36 @@ import re
 import sys
 from collections.abc import Sequence
 
-from detectors.capture.recording import Channel, ReadOptions
+from detectors.capture.recording import Channel, Channels, ReadOptions
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.units import format_seconds
 
+_COMMA = re.compile(r",(?![^(]*\))")
+"""Not the one in a SPICE name such as V(a,b)."""
 _NUMBERED = re.compile(r"(?:c|ch|chan|channel|ai)?[ _]?(\d{1,6})", re.IGNORECASE)
 
 
-def choose_channel(name: str, channels: Sequence[Channel], wanted: str | int | None) -> Channel:
-    """By name; else by the number on the instrument's panel; else by position from 1."""
+def choose_channels(
+    name: str, channels: Sequence[Channel], wanted: Channels | None
+) -> tuple[Channel, ...]:
+    """One channel, a list such as `CH1,CH2`, or `all`. By default the first."""
     if not channels:
         raise CaptureError(f"{name}: it holds no analog channel; save an analog waveform.")
     if wanted is None:
-        return channels[0]
-    text = str(wanted).strip()
+        return (channels[0],)
+    names = {channel.name.casefold() for channel in channels}
+    words: list[str] = []
+    for item in wanted if isinstance(wanted, list | tuple) else [wanted]:
+        text = str(item).strip()
+        if text.casefold() == "all" and "all" not in names:
+            return tuple(channels)
+        words += [text] if text.casefold() in names else _COMMA.split(text)
+    chosen = (_choose_channel(name, channels, word.strip()) for word in words or [""])
+    return tuple({id(channel): channel for channel in chosen}.values())
+
+
+def _choose_channel(name: str, channels: Sequence[Channel], text: str) -> Channel:
+    """By name; else by the number on the instrument's panel; else by position from 1."""
     for same in (str, str.casefold):
         for channel in channels:
             if same(channel.name) == same(text):

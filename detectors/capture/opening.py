@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
 from detectors.capture.pipe import is_pipe, pipe_name
-from detectors.capture.recording import Channel, ReadOptions, Recording
+from detectors.capture.recording import Channel, Channels, ReadOptions, Recording
 from detectors.capture.registry import HEAD_BYTES, detect_format, format_named
 from detectors.capture.samples import ArraySamples
 from detectors.core.errors import CaptureError, SettingsError
@@ -25,7 +25,7 @@ CaptureLike = StrPath | Capture | NDArray[Any]
 def open_capture(
     path: StrPath,
     *,
-    channel: str | int | None = None,
+    channel: Channels | None = None,
     segment: int | None = None,
     format: str | None = None,
     sample_rate: float | None = None,
@@ -44,7 +44,7 @@ def open_capture(
     path : path
         The file.
     channel : str or int
-        A name, or the number on the instrument's panel.
+        A name, or the number on the instrument's panel. `scan` also takes a list, or "all".
     segment : int
         Only this segment, counted from 0.
     format : str

@@ -7,6 +7,8 @@ from pathlib import Path
 from detectors.capture.samples import Samples
 from detectors.core.notices import Notice
 
+Channels = str | int | Sequence[str | int]
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -43,7 +45,7 @@ class Recording:
 class ReadOptions:
     """The user's word on how to read a capture. It overrides what the file says."""
 
-    channel: str | int | None = None
+    channel: Channels | None = None
     segment: int | None = None
     format: str | None = None
     sample_rate: float | None = None

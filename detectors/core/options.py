@@ -64,7 +64,7 @@ _RECEIVING = (
     Option("threads", "count", "N", "Threads to use; default all cores.", _SCAN),
 )
 _READING = (
-    Option("channel", "quantity", "NAME", "Name or number; default the first.", _READ),
+    Option("channel", "quantity", "NAME", "Name or number. A scan takes CH1,CH2 or all.", _READ),
     Option("segment", "count", "N", "Only this segment, counted from 0.", _READ),
     Option("format", "text", "NAME", "For bare samples: cu8, cs16, f32 ...", _READ),
     Option("rate", "quantity", "HZ", "Sample rate, if the file has none.", _READ, "sample_rate"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from detectors.capture.capture import LARGEST_SAMPLE
-from detectors.capture.choosing import choose_channel
+from detectors.capture.choosing import choose_channels
 from detectors.capture.formats import scope_faults
 from detectors.capture.formats.table.body import Body
 from detectors.capture.formats.table.layout import Layout, read_layout
@@ -34,10 +34,10 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
         channel = _channel(body, layout, each, timings[each.clock])
         channels[each.name] = _joined(path, channels.get(each.name), channel)
     # An overload on another input, or outside --from and --to, does not spoil the measurement.
-    chosen = choose_channel(str(path), list(channels.values()), options.channel)
+    chosen = choose_channels(str(path), list(channels.values()), options.channel)
     if options.from_time is None and options.to_time is None:
         for each in layout.inputs:
-            if each.name == chosen.name:
+            if any(each.name == channel.name for channel in chosen):
                 _refuse_invalid(body, each)
     return Recording(list(channels.values()), layout.instrument, layout.companions)
 
