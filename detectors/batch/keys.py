@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from detectors import version
-from detectors.bench.setup import Setup, judging_record
+from detectors.bench.setup import Setup
 from detectors.receiver.provenance import sha256_of
 from detectors.receiver.ranges import wanted_pieces
 from detectors.receiver.settings import DEFAULT_DETECTORS
@@ -30,7 +30,7 @@ def verdict_key(setup: Setup) -> str:
     rules = setup.rules
     if rules.ambient is not None:
         rules = replace(rules, ambient=replace(rules.ambient, path=None))
-    return _digest(limit, rules, judging_record(setup), version.__version__)
+    return _digest(limit, rules, version.__version__)
 
 
 def grid_keys(setup: Setup, centers: Iterable[float] = ()) -> tuple[str, ...]:

@@ -1,6 +1,5 @@
 """Judging a stored spectrum by another limit, where a new scan would come out the same."""
 
-import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -8,20 +7,21 @@ from pathlib import Path
 import h5py
 
 from detectors.batch.keys import grid_keys
+from detectors.bench.judging_record import with_record
 from detectors.bench.measuring import judge
-from detectors.bench.setup import Setup, judging_record
+from detectors.bench.setup import Setup
 from detectors.compliance.verdict.between_points import open_cells
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.outputs import replacing
+from detectors.spectrum.io import layout
 from detectors.spectrum.io.guarded_file import GuardedFile
 from detectors.spectrum.io.result_file import read_result
+from detectors.spectrum.spectrum import Spectrum
 
 GUARD = 0.1
 """In dB: how clear of the limit the grid must be, and how far off the margin may be."""
-
-_JUDGING_KEYS = ("limit", "margin", "uncertainty", "distance")
 
 
 def rejudge(result: Path, grid: tuple[str, ...], setup: Setup) -> Verdict | None:
@@ -31,9 +31,7 @@ def rejudge(result: Path, grid: tuple[str, ...], setup: Setup) -> Verdict | None
         return None
     try:
         stored = read_result(result)
-        kept = {key: item for key, item in stored.settings.items() if key not in _JUDGING_KEYS}
-        settings = kept | judging_record(setup)
-        verdict = judge(replace(stored, settings=settings), setup)
+        verdict = judge(with_record(stored, setup.limit, setup.rules), setup)
     except InputError:
         return None  # The scan will say so, if it is still true.
     # A doubt about a wider scan may concern a band that a new one would leave out.
@@ -42,8 +40,9 @@ def rejudge(result: Path, grid: tuple[str, ...], setup: Setup) -> Verdict | None
         return None
     if not (_grid_settles_outcome(verdict) and _margin_is_measured(verdict)):
         return None
-    if settings != stored.settings:
-        _store_settings(result, json.dumps(settings))
+    has_ambient = stored.ambient is not None or setup.rules.ambient is not None
+    if verdict.spectrum.settings != stored.settings or has_ambient:
+        _store_judging(result, verdict.spectrum)
     return verdict
 
 
@@ -72,13 +71,13 @@ def _margin_is_measured(verdict: Verdict) -> bool:
     return True
 
 
-def _store_settings(result: Path, settings: str) -> None:
+def _store_judging(result: Path, spectrum: Spectrum) -> None:
     """`cispr check` and `cispr report` take the limit from the file."""
     with replacing(result) as partial:
         shutil.copyfile(result, partial)
         with GuardedFile(partial, "r+") as disk:
             try:
                 with h5py.File(disk, "r+") as file:
-                    file.attrs["settings"] = settings
+                    layout.rewrite_judging(file, spectrum)
             finally:
                 disk.check()

@@ -6,7 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from detectors.analysis.harmonics.labelling import label_emissions
-from detectors.bench.setup import Setup, with_judging_record, with_stored_limit
+from detectors.bench.judging_record import (
+    reopened,
+    rules_for,
+    with_judging_record,
+    with_stored_limit,
+)
+from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
@@ -66,24 +72,23 @@ def scan_only(
 
 def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
     """All that `cispr check` does with a spectrum. No correction is applied twice."""
+    rules = rules_for(spectrum, setup)
     spectrum = with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
-    rules = setup.rules
     if rules.ambient is not None:
-        rules = replace(rules, ambient=_corrected_alike(rules.ambient, spectrum))
+        rules = replace(rules, ambient=ambient_for(spectrum, rules.ambient))
     return labelled(decide(spectrum, setup.limit, rules))
 
 
 def open_spectrum(result: SpectrumLike, setup: Setup) -> Spectrum:
     """A stored result, or an instrument's trace with what the set-up says about it."""
-    if isinstance(result, Spectrum):
-        return result
-    if isinstance(result, Verdict):
-        return result.spectrum
+    if isinstance(result, Spectrum | Verdict):
+        return reopened(result.spectrum if isinstance(result, Verdict) else result, setup)
     from detectors.spectrum.io.loading import load_spectrum
 
-    return load_spectrum(
+    spectrum = load_spectrum(
         result, detector=setup.trace_detector, rbw=setup.scan.rbw, unit=setup.trace_unit
     )
+    return reopened(spectrum, setup)
 
 
 def with_needed_limit(setup: Setup, spectrum: Spectrum) -> Setup:
@@ -113,7 +118,7 @@ def _refuse_before_scanning(capture: Capture, setup: Setup) -> None:
         setup.limit.at_distance(setup.rules.distance)
 
 
-def _corrected_alike(ambient: Spectrum, spectrum: Spectrum) -> Spectrum:
+def ambient_for(spectrum: Spectrum, ambient: Spectrum) -> Spectrum:
     """The ambient came through the same probes and cables, so it gets the same correction."""
     applied = spectrum.correction
     merged = any(s.correction and s.correction.measured is None for s in (ambient, spectrum))

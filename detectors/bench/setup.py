@@ -15,9 +15,9 @@ from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.transducers.corrections import Corrections, load_corrections
-from detectors.compliance.verdict.rules import DEFAULT_TOP, Rules, verdict_rules
+from detectors.compliance.verdict.rules import Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
-from detectors.core.errors import LimitError, SettingsError
+from detectors.core.errors import SettingsError
 from detectors.core.options import KEY_OF, OPTIONS
 from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
@@ -42,8 +42,8 @@ class Setup:
     """With `scan.rbw`, these say what an instrument's trace leaves out."""
     files: tuple[Path, ...] = ()
     """What it was read from, which no output may replace."""
-    margin_given: bool = False
-    """So that a margin of 0 can overrule a stored one."""
+    given: frozenset[str] = frozenset()
+    """The rules that the user set, so that a margin of 0 can overrule a stored one."""
 
     @property
     def opened(self) -> "Setup":
@@ -100,7 +100,7 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
         values.get("detector"),
         values.get("unit"),
         tuple(files),
-        margin_given="margin" in values,
+        given=frozenset(_fields(values, "rules")),
     )
 
 
@@ -108,45 +108,6 @@ def _fields(values: dict[str, Any], part: str) -> dict[str, Any]:
     """The given options that go to one part of the Setup."""
     rows = (OPTIONS[key] for key in values if part in OPTIONS[key].goes_to)
     return {r.keyword: _words(values[r.key]) if r.many else values[r.key] for r in rows}
-
-
-def judging_record(setup: Setup) -> dict[str, Any]:
-    """What a result stores about its verdict, for `with_stored_limit`."""
-    limit, rules = setup.limit, setup.rules
-    record: dict[str, Any] = {"distance": rules.distance}
-    if limit is not None:
-        name = str(limit.path.resolve()) if limit.path else limit.name
-        record |= {"limit": name, "margin": rules.margin, "uncertainty": rules.uncertainty}
-        record["top"] = None if rules.top == DEFAULT_TOP else rules.top
-    return {key: value for key, value in record.items() if value is not None}
-
-
-def with_judging_record(spectrum: Spectrum, setup: Setup) -> Spectrum:
-    """A new limit also displaces the rules that went with the old one."""
-    stale = ("margin", "uncertainty", "top") if setup.limit else ()
-    kept = {key: value for key, value in spectrum.settings.items() if key not in stale}
-    return replace(spectrum, settings=kept | judging_record(setup))
-
-
-def with_stored_limit(setup: Setup, spectrum: Spectrum) -> Setup:
-    """If `setup` has no limit: the limit, margin and uncertainty that the result was made with."""
-    stored = spectrum.settings
-    if setup.limit is not None or not isinstance(stored.get("limit"), str):
-        return setup
-    try:
-        limit = load_limit(stored["limit"])
-    except LimitError as error:
-        raise LimitError(
-            f"{spectrum.path or 'spectrum'}: the limit that it was scanned with cannot be loaded, "
-            f"so give one with --limit. {error}"
-        ) from None
-    old = verdict_rules(**{key: stored.get(key) for key in ("margin", "uncertainty", "top")})
-    uncertainty = old.uncertainty if setup.rules.uncertainty is None else setup.rules.uncertainty
-    margin = setup.rules.margin if setup.margin_given else old.margin
-    top = old.top if setup.rules.top == DEFAULT_TOP else setup.rules.top
-    rules = replace(setup.rules, margin=margin, uncertainty=uncertainty, top=top)
-    files = (*setup.files, limit.path) if limit.path else setup.files
-    return replace(setup, limit=limit, rules=rules, files=files)
 
 
 def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

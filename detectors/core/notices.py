@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from detectors.core.paths import without_folders
+
 _CATALOGUE = Path(__file__).with_name("warning_codes")
 
 
@@ -54,7 +56,7 @@ class Notice:
         assert entry.unless or not (spare_pass or spare_fail), f"{code} needs an `unless`"
         return cls(
             code,
-            message,
+            without_folders(message),
             entry.blocks_pass and not spare_pass,
             entry.blocks_fail and not spare_fail,
         )

@@ -25,6 +25,12 @@ def union(ranges: Iterable[tuple[float, float]]) -> Ranges:
     return tuple(joined)
 
 
+def hull(ranges: Iterable[tuple[float, float]]) -> Ranges:
+    """One range from the lowest frequency to the highest."""
+    joined = union(ranges)
+    return ((joined[0][0], joined[-1][1]),)
+
+
 def clip(ranges: Ranges, low: float, high: float) -> Ranges:
     parts = ((max(start, low), min(stop, high)) for start, stop in ranges)
     return tuple((start, stop) for start, stop in parts if start <= stop)

@@ -8,14 +8,16 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from detectors.bench.judging_record import with_stored_limit
 from detectors.bench.measuring import SpectrumLike, files_of, judge, open_spectrum
-from detectors.bench.setup import Setup, with_stored_limit
+from detectors.bench.setup import Setup
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.compliance.verdict.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath, refuse_inputs, replacing
+from detectors.core.paths import shown_apart
 from detectors.report import figures
 from detectors.report.content.assessment_sections import assessment_blocks
 from detectors.report.content.chart import Chart
@@ -171,8 +173,9 @@ def _refuse_unused(setup: Setup, entries: Sequence[Entry]) -> None:
 def _spectra(entries: Sequence[Entry]) -> tuple[list[Verdict], list[str]]:
     """With their file names, or their paths where the names are alike."""
     found = [(entry.verdict, entry.path) for entry in entries if entry.verdict]
-    distinct = len({path.name for _, path in found}) == len(found)
-    return [v for v, _ in found], [path.name if distinct else str(path) for _, path in found]
+    names = [path.name for _, path in found]
+    distinct = len(set(names)) == len(names)
+    return [v for v, _ in found], names if distinct else shown_apart([path for _, path in found])
 
 
 def _charts(entries: Sequence[Entry]) -> list[Chart]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from detectors.core.errors import SettingsError
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
+from detectors.core.paths import file_of, shown
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.transducer import Transducer
@@ -41,6 +42,10 @@ class Source:
     """The converter's quantisation noise as an RMS level in 1 Hz, in the unit as measured."""
     result: str | None = None
     """In a merged spectrum, the result file that these readings came in."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", shown(self.name))
+        object.__setattr__(self, "result", self.result and shown(self.result))
 
     @property
     def label(self) -> str:
@@ -93,7 +98,7 @@ class Spectrum:
     warnings: tuple[Notice, ...] = ()
     sources: tuple[Source, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """How it was scanned, as JSON values."""
+    """How it was scanned and judged, as JSON values."""
     final: "Spectrum | None" = None
     """Final measurements at exact frequencies, in the same unit."""
     remeasure: "Callable[[Floats, Floats], Spectrum] | None" = None
@@ -104,6 +109,8 @@ class Spectrum:
     """Already included in `levels`, `final` and `remeasure`."""
     origin: Mapping[str, NDArray[np.int32]] | None = None
     """If merged: by detector, the index in `sources` that gave each point; -1 for none."""
+    ambient: "Spectrum | None" = None
+    """The measurement with the product off that it was judged with."""
 
     def __repr__(self) -> str:
         extent = ""
@@ -158,8 +165,13 @@ class Spectrum:
     @property
     def files(self) -> tuple[Path, ...]:
         """The result file and the inputs, which no output may replace."""
-        names = (self.path, *(name for each in self.sources for name in (each.name, each.result)))
-        return tuple(Path(name) for name in names if name and "\0" not in str(name))
+        names = [name for each in self.sources for name in (each.name, each.result)]
+        names += [each.name for each in self.correction.transducers] if self.correction else []
+        names.append(self.settings.get("limit"))
+        files = [file_of(name) for name in names if name and isinstance(name, str)]
+        files += [self.path] if self.path else []
+        files += self.ambient.files if self.ambient else ()
+        return tuple(file for file in files if "\0" not in str(file))
 
     @property
     def measured_unit(self) -> str:

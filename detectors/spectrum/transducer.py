@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from detectors.core.paths import shown
 from detectors.core.units import display_unit, format_hz
 
 # By a factor's unit: the unit of the readings that it takes, and the one that it gives.
@@ -33,6 +34,9 @@ class Transducer:
     """`dB`, or a key of CONVERSIONS."""
     interpolation: str = "log"
     """Straight lines against `log` or `linear` frequency."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", shown(self.name))
 
     def __repr__(self) -> str:
         return f"<Transducer {self.description}>"

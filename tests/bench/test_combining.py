@@ -19,7 +19,7 @@ def inputs(tmp_path):
 def test_the_stored_merge_names_the_result_that_gave_each_point(tmp_path, cispr, inputs):
     assert cispr("merge", *inputs, "-o", tmp_path / "m.h5").status == 0
     merged = load_spectrum(tmp_path / "m.h5")
-    assert [merged.label_near(f, "av") for f in (1.225e6, 1.45e6)] == list(map(str, inputs))
+    assert [merged.label_near(f, "av") for f in (1.225e6, 1.45e6)] == ["line.h5", "neutral.h5"]
     checked = cispr("check", tmp_path / "m.h5", *LIMIT, "--json")
     assert (checked.status, checked.json["margin_db"]) == (1, pytest.approx(-4))
 

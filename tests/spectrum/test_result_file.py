@@ -73,7 +73,7 @@ def test_everything_is_read_back(tmp_path, stored):
 
 def test_plain_h5py_finds_scales_and_units(tmp_path):
     with h5py.File(write_everything(tmp_path / "r.h5").path) as file:
-        assert (file.attrs["format_version"], file.attrs["complete"]) == (1, 1)
+        assert (file.attrs["format_version"], file.attrs["complete"]) == (2, 1)
         assert json.loads(file.attrs["requested"]) == [[1e6, None]]
         assert file["levels/qp"].dims[0][0].name == "/frequency"
         rows = file["spectrogram/pk"]
@@ -192,7 +192,7 @@ def test_a_killed_run_leaves_its_rows_and_is_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda file: file.attrs.modify("format_version", 2), "format version 2.*upgrade"),
+        (lambda file: file.attrs.modify("format_version", 3), "format version 3.*upgrade"),
         (lambda file: file.attrs.pop("format"), "not a cispr result"),
         (lambda file: file.pop("levels/qp"), "damaged"),
         (lambda file: file.attrs.modify("warnings", "["), "damaged"),

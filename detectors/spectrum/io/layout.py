@@ -16,11 +16,13 @@ from detectors.spectrum.transducer import Transducer
 from detectors.version import ENGINE_VERSION, __version__
 
 FORMAT = "cispr-detectors"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 holds the limit and the ambient, without which a reader would misjudge it."""
 
 AXIS = "frequency"
 # xarray refuses a group whose axis has the name of its parent's but other values.
 FINAL_AXIS = "exact_frequency"
+AMBIENT_AXIS = "ambient_frequency"
 TABLE_AXIS = "table_frequency"
 
 Node = Any
@@ -68,7 +70,23 @@ def write_readings(group: Node, axis: Node, spectrum: Spectrum) -> None:
     if spectrum.final is not None:
         final = group.create_group("final")
         final_axis = write_axis(final, FINAL_AXIS, spectrum.final.frequency)
-        write_readings(final, final_axis, replace(spectrum.final, final=None))
+        write_readings(final, final_axis, replace(spectrum.final, final=None, ambient=None))
+    _write_ambient(group, spectrum)
+
+
+def rewrite_judging(file: Node, spectrum: Spectrum) -> None:
+    """Put another limit, other rules and another ambient in a whole result."""
+    file.attrs["format_version"] = np.int32(FORMAT_VERSION)
+    file.attrs["settings"] = _json(spectrum.settings)
+    file.pop("ambient", None)
+    _write_ambient(file, spectrum)
+
+
+def _write_ambient(group: Node, spectrum: Spectrum) -> None:
+    if spectrum.ambient is not None:
+        ambient = group.create_group("ambient")
+        axis = write_axis(ambient, AMBIENT_AXIS, spectrum.ambient.frequency)
+        write_readings(ambient, axis, replace(spectrum.ambient, ambient=None, settings={}))
 
 
 def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
@@ -104,6 +122,7 @@ def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
         final=read_readings(group["final"], FINAL_AXIS) if "final" in group else None,
         correction=correction,
         origin=columns("origin"),
+        ambient=read_readings(group["ambient"], AMBIENT_AXIS) if "ambient" in group else None,
     )
 
 

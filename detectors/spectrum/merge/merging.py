@@ -11,6 +11,7 @@ import numpy as np
 from detectors.core import ranges
 from detectors.core.errors import SpectrumError
 from detectors.core.notices import unique
+from detectors.core.paths import shown_apart
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.correcting import as_measured, corrected
 from detectors.spectrum.merge.highest import detectors_of, highest, reach
@@ -69,14 +70,16 @@ def _numbered(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], tuple[Source
         return replace(part, origin={k: v + first for k, v in (part.origin or zeros).items()})
 
     inputs = []
-    for spectrum in spectra:
+    results = shown_apart([spectrum.path or "" for spectrum in spectra])
+    for spectrum, result in zip(spectra, results, strict=True):
         final = None if spectrum.final is None else number(spectrum.final, len(sources))
         inputs.append(replace(number(spectrum, len(sources)), final=final))
         own = spectrum.sources or (Source(f"input {len(inputs)}"),)
         if spectrum.origin is None and spectrum.path:
-            own = tuple(replace(source, result=str(spectrum.path)) for source in own)
+            own = tuple(replace(source, result=result) for source in own)
         sources += own
-    return inputs, tuple(sources)
+    names = shown_apart([source.name for source in sources])
+    return inputs, tuple(replace(s, name=name) for s, name in zip(sources, names, strict=True))
 
 
 def _joined(parts: Sequence[Spectrum]) -> Spectrum:
@@ -142,8 +145,7 @@ def _requested(inputs: Sequence[Spectrum]) -> Ranges | None:
         return None
     if len({spectrum.requested for spectrum in inputs}) == 1:
         return inputs[0].requested
-    spans = ranges.union(span for spectrum in inputs for span in spectrum.requested or ())
-    return ((spans[0][0], spans[-1][1]),)
+    return ranges.hull(span for spectrum in inputs for span in spectrum.requested or ())
 
 
 def _shared_settings(inputs: Sequence[Spectrum]) -> dict[str, Any]:
