@@ -47,6 +47,8 @@ class Bound:
     """Those that it concerns; empty for all."""
     duration: float = 0.0
     """For noise, the seconds that were measured. A short capture scatters more."""
+    group: int = 0
+    """Bounds add up within a group. Of several groups, as of several inputs, the worst counts."""
 
     @classmethod
     def of(
@@ -60,11 +62,15 @@ class Bound:
         def row(values: ArrayLike | None, least: float) -> tuple[float, ...]:
             if values is None:
                 return ()
-            known = np.nan_to_num(np.broadcast_to(np.asarray(values, float), where.shape), nan=least)
+            known = np.nan_to_num(
+                np.broadcast_to(np.asarray(values, float), where.shape), nan=least
+            )
             return tuple(np.clip(known, least, UNBOUNDED).round(3).tolist())
 
         values = row(db, 0.0), row(level, _NOTHING)
-        return cls(code, message, effect, tuple(where.tolist()), *values, tuple(detectors), duration)
+        return cls(
+            code, message, effect, tuple(where.tolist()), *values, tuple(detectors), duration
+        )
 
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> "Bound":
@@ -74,10 +80,11 @@ class Bound:
             raw.level or (raw.db and raw.effect != "noise")
         ):  # fmt: skip
             raise ValueError("an error bound is incomplete")
-        return cls.of(
+        bound = cls.of(
             str(raw.code), str(raw.message), raw.effect, raw.frequency, db=raw.db or None,
             level=raw.level or None, detectors=raw.detectors, duration=float(raw.duration),
         )  # fmt: skip
+        return replace(bound, group=int(raw.group))
 
     def shifted(self, frequency: Floats, db: Floats) -> "Bound":
         """With a correction of `db`, known at these frequencies, put into its level."""

@@ -1,5 +1,6 @@
 """A spectrum's error bounds, which its sources carry."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,21 @@ def with_bounds(spectrum: Spectrum, *bounds: Bound) -> Spectrum:
     return replace(
         spectrum, sources=tuple(replace(each, bounds=(*each.bounds, *bounds)) for each in sources)
     )
+
+
+def bound_groups(sources: Iterable[Source]) -> list[list[Bound]]:
+    """The sets of bounds that add up."""
+    groups: dict[tuple[int, int], list[Bound]] = {}
+    for number, source in enumerate(sources):
+        for bound in source.bounds:
+            groups.setdefault((number, bound.group), []).append(bound)
+    return list(groups.values())
+
+
+def pooled_bounds(sources: Iterable[Source]) -> tuple[Bound, ...]:
+    """For one source that stands for all of these."""
+    groups = enumerate(bound_groups(sources))
+    return tuple(replace(bound, group=number) for number, group in groups for bound in group)
 
 
 def bound_correction(spectrum: Spectrum, frequency: Floats) -> Floats:

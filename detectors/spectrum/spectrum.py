@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.bounds import Bound
 from detectors.core.errors import SettingsError
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
@@ -42,6 +43,8 @@ class Source:
     """The converter's quantisation noise as an RMS level in 1 Hz, in the unit as measured."""
     result: str | None = None
     """In a merged spectrum, the result file that these readings came in."""
+    bounds: tuple[Bound, ...] = ()
+    """How far these readings may be from the truth."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

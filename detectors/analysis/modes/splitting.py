@@ -28,6 +28,7 @@ from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings
+from detectors.spectrum.bounding import pooled_bounds
 from detectors.spectrum.spectrum import Source, Spectrum
 
 _COMPARABLE = 3.0
@@ -138,12 +139,14 @@ def _higher(line: Spectrum, neutral: Spectrum) -> Spectrum:
     def remeasure(frequency: Floats, rbw: Floats) -> Spectrum:
         return _higher(_measured(line, frequency, rbw), _measured(neutral, frequency, rbw))
 
+    sources = sorted((*line.sources, *neutral.sources), key=_coarseness)
+    bounds = pooled_bounds(sources)
     return replace(
         line,
         levels={name: np.maximum(line[name], neutral[name]) for name in line.levels},
         warnings=unique((*line.warnings, *neutral.warnings)),
         # With two sources it would be judged as a merge, whose final measurements are of one input.
-        sources=tuple(sorted((*line.sources, *neutral.sources), key=_coarseness)[-1:]),
+        sources=tuple(replace(source, bounds=bounds) for source in sources[-1:]),
         remeasure=remeasure,
     )
 

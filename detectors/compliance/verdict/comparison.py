@@ -31,6 +31,10 @@ class Comparison:
     """Over the limit, whatever the right detector and bandwidth would read."""
     suspect: Mask
     """Over the limit, but with a higher detector or a wider filter than the line's."""
+    may_be_over: Mask
+    """Under the limit, by less than the readings may be too low."""
+    may_be_under: Mask
+    """Over the limit, by less than the readings may be too high."""
     ambient: Mask
     """The ambient explains the reading."""
     seen: Ranges
@@ -41,7 +45,7 @@ class Comparison:
 
     @property
     def failing(self) -> Mask:
-        return self.proven & ~self.ambient
+        return self.proven & ~self.ambient & ~self.may_be_under
 
 
 def line_scope(line: Line, asked: Ranges) -> Ranges:
@@ -84,10 +88,16 @@ def _compare(
     cleared = _extent(trace, ~np.isnan(ceiling), scope, line)
     seen = _extent(trace, trace.measured, scope, line)
     explained = ambient.explains(trace, level, detector)
-    cells = open_cells(trace, ceiling, proven | suspect, line, cleared, -margin)
+    most = trace.at_most.first_measured((line.detector, *HIGHER[line.detector]))[0]
+    most = np.where(np.isnan(ceiling), np.nan, most)
+    least = trace.at_least.first_measured((line.detector, *LOWER[line.detector]))[0]
+    may_be_over = ~proven & ~suspect & (most > threshold)
+    may_be_under = proven & ~(least - _overstatement(ratio) > threshold)
+    cells = open_cells(trace, most, proven | suspect | may_be_over, line, cleared, -margin)
     return Comparison(
-        line, trace, limit, level, detector, proven, suspect, explained, seen, cleared, cells
-    )
+        line, trace, limit, level, detector, proven, suspect, may_be_over, may_be_under,
+        explained, seen, cleared, cells,
+    )  # fmt: skip
 
 
 def _overstatement(ratio: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from detectors.compliance.limits.limit import Limit, Line
+from detectors.compliance.verdict.bound_reasons import bound_reasons
 from detectors.compliance.verdict.comparison import Comparison, line_scope
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.traces import Mask, same_bandwidth
@@ -29,7 +30,7 @@ def inconclusive_reasons(findings: Findings, limit: Limit) -> tuple[Notice, ...]
         *_ambient_excess(findings.comparisons),
         *_between_grid_points(findings),
     ]
-    return unique(Notice.of(code, message) for code, message in found)
+    return unique([*(Notice.of(*each) for each in found), *bound_reasons(findings.comparisons)])
 
 
 def _left(findings: Findings, line: Line, done: Callable[[Comparison], Ranges]) -> Ranges:

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.compliance.verdict.error_bounds import Readings
 from detectors.compliance.verdict.rules import added_uncertainty
+from detectors.core.bounds import Bound
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
+from detectors.spectrum.bounding import bound_correction, bound_groups
 from detectors.spectrum.spectrum import Spectrum
 
 Mask = NDArray[np.bool_]
@@ -36,6 +40,23 @@ class Trace:
     swept: bool
     """From an analyser, each of whose points holds the highest level between its neighbours."""
     coverage: Ranges
+    bounds: Sequence[Sequence[Bound]]
+    """For each input."""
+    correction: Floats
+    """The dB from the bounds' levels to `levels`."""
+
+    @property
+    def readings(self) -> Readings:
+        return Readings(self.frequency, self.rbw, self.levels, self.correction)
+
+    @cached_property
+    def at_most(self) -> "Trace":
+        """With the highest levels that the error bounds allow."""
+        return replace(self, levels=self.readings.extremes(self.bounds, upward=True))
+
+    @cached_property
+    def at_least(self) -> "Trace":
+        return replace(self, levels=self.readings.extremes(self.bounds, upward=False))
 
     @property
     def measured(self) -> Mask:
@@ -112,6 +133,8 @@ def _trace(spectrum: Spectrum, rbw: float, uncertainty: float | None) -> Trace:
         merged=len(spectrum.sources) > 1,
         swept=_is_swept(spectrum, rbw, step),
         coverage=spectrum.coverage,
+        bounds=bound_groups(spectrum.sources),
+        correction=bound_correction(spectrum, where) + added,
     )
 
 

@@ -1,20 +1,25 @@
 """A spectrum as CSV, which `load_spectrum` reads back."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from itertools import zip_longest
 
 import numpy as np
 
+from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
+from detectors.spectrum.bounding import corrected_sources, pooled_bounds
 from detectors.spectrum.io.traces.frequency_table import Block
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.csv_writing import write_csv
 
 # By (blocks_pass, blocks_fail).
 _EFFECTS = {(True, False): "low", (False, True): "high", (True, True): "low or high"}
+_BOUNDS = "bounds"
 _WARNING = re.compile(r"([\w-]+) \(may read (low or high|low|high)\): (.*)")
 
 
@@ -38,21 +43,39 @@ def export_rows(spectrum: Spectrum) -> Iterator[tuple[object, ...]]:
         for notice in spectrum.warnings
         if (effect := _EFFECTS.get((notice.blocks_pass, notice.blocks_fail)))
     ]
-    if warnings:
-        last = len(spectrum) - 1
-        columns["warnings"] = [*warnings[:last], *filter(None, [" | ".join(warnings[last:])])]
+    bounds = [
+        json.dumps(asdict(bound), separators=(",", ":")).replace("|", r"\u007c")
+        for bound in pooled_bounds(corrected_sources(spectrum))
+    ]
+    for title, texts in (("warnings", warnings), (_BOUNDS, bounds)):
+        if texts:
+            last = len(spectrum) - 1
+            columns[title] = [*texts[:last], *filter(None, [" | ".join(texts[last:])])]
     yield tuple(columns)
     yield from zip_longest(*columns.values())
 
 
 def exported_warnings(block: Block) -> list[Notice]:
     """The warnings that `export_rows` put in a table."""
-    column = next((i for i, title in enumerate(block.titles) if title.name == "warnings"), None)
+    found = map(_WARNING.fullmatch, _texts(block, "warnings"))
+    return [Notice(m[1], m[3], "low" in m[2], "high" in m[2]) for m in found if m]
+
+
+def exported_bounds(block: Block) -> tuple[Bound, ...]:
+    """The error bounds that `export_rows` put in a table."""
+    try:
+        texts = (text for text in _texts(block, _BOUNDS) if text.startswith("{"))
+        return tuple(dict.fromkeys(Bound.from_json(json.loads(text)) for text in texts))
+    except (TypeError, ValueError):
+        raise block.fault("its column `bounds` is damaged; export the result again.") from None
+
+
+def _texts(block: Block, name: str) -> list[str]:
+    column = next((i for i, title in enumerate(block.titles) if title.name == name), None)
     if column is None:
         return []
     cells = (cell for row in block.rows for cell in row.cells[column : column + 1])
-    found = (_WARNING.fullmatch(text) for cell in cells for text in cell.split(" | "))
-    return [Notice(m[1], m[3], "low" in m[2], "high" in m[2]) for m in found if m]
+    return [text for cell in cells for text in cell.split(" | ")]
 
 
 def _hertz(values: Floats) -> list[float]:

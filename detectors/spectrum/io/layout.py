@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.spectrum import Correction, Source, Spectrum
@@ -117,7 +118,7 @@ def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
         coverage=_ranges(json.loads(group.attrs["coverage"])),
         requested=None if requested is None else _ranges(requested),
         warnings=_records(Notice, group.attrs["warnings"]),
-        sources=_records(Source, group.attrs["sources"]),
+        sources=tuple(map(_with_bounds, _records(Source, group.attrs["sources"]))),
         settings=json.loads(group.attrs["settings"]),
         final=read_readings(group["final"], FINAL_AXIS) if "final" in group else None,
         correction=correction,
@@ -194,6 +195,11 @@ def _plain(value: Any) -> Any:
 
 def _ranges(pairs: list[list[Any]]) -> Ranges:
     return tuple((float(low), math.inf if high is None else float(high)) for low, high in pairs)
+
+
+def _with_bounds(source: Source) -> Source:
+    stored: Any = source.bounds
+    return replace(source, bounds=tuple(map(Bound.from_json, stored)))
 
 
 def _records(kind: type[Record], text: str) -> tuple[Record, ...]:

@@ -13,7 +13,8 @@ from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
-from detectors.spectrum.io.export import exported_warnings
+from detectors.spectrum.bounding import with_bounds
+from detectors.spectrum.io.export import exported_bounds, exported_warnings
 from detectors.spectrum.io.traces.frequency_table import Block, read_blocks
 from detectors.spectrum.io.traces.table_header import first_setting, setting
 from detectors.spectrum.io.traces.trace_columns import Column, level_columns, quantity
@@ -56,7 +57,7 @@ def read_trace(path: StrPath, facts: TraceFacts) -> Spectrum:
     step, coverage = steps_and_coverage(points.frequency, points.rbw, points.has_reading)
     spectrum = replace(points, step=step, coverage=coverage, sources=(_source(path, blocks[0]),))
     notices += [*_setting_warnings(blocks[0], spectrum), *exported_warnings(blocks[0])]
-    return replace(spectrum, warnings=unique(notices))
+    return with_bounds(replace(spectrum, warnings=unique(notices)), *exported_bounds(blocks[0]))
 
 
 def _refuse_capture(head: str, name: str) -> None:
