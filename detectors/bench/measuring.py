@@ -61,12 +61,9 @@ def scan_only(
     progress: Progress | None = None,
 ) -> Spectrum:
     """The corrected readings on the grid, before any final measurement."""
-    from detectors.receiver.scan import scan_capture
+    from detectors.bench.channels import scan_channels
 
-    spectrum = scan_capture(
-        capture, setup.scan_for_limit, spectrogram=spectrogram, progress=progress,
-        fingerprint=spectrogram is not None,
-    )  # fmt: skip
+    spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress)
     return with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
 
 

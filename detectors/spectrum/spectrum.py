@@ -43,6 +43,8 @@ class Source:
     """The converter's quantisation noise as an RMS level in 1 Hz, in the unit as measured."""
     result: str | None = None
     """In a merged spectrum, the result file that these readings came in."""
+    channels: int = 1
+    """How many of the file's channels were scanned together."""
     bounds: tuple[Bound, ...] = ()
     """How far these readings may be from the truth."""
 
@@ -53,7 +55,8 @@ class Source:
     @property
     def label(self) -> str:
         """The name by which the user knows this input."""
-        return self.result or self.name
+        name = self.result or self.name
+        return f"{name} {self.channel}" if self.channels > 1 else name
 
 
 @dataclass(frozen=True, eq=False)

@@ -130,7 +130,7 @@ def _trace(spectrum: Spectrum, rbw: float, uncertainty: float | None) -> Trace:
         levels=levels,
         on_grid=on_grid,
         step=np.interp(where, where[on_grid], step[on_grid]) if on_grid.any() else step,
-        merged=len(spectrum.sources) > 1,
+        merged=any(len(spectrum.sources) > source.channels for source in spectrum.sources),
         swept=_is_swept(spectrum, rbw, step),
         coverage=spectrum.coverage,
         bounds=bound_groups(spectrum.sources),
