@@ -91,7 +91,7 @@ def test_a_limit_with_two_bandwidths_merges_each_range_with_its_own():
     both = merge([band_a, grid(150e3, 200e3, level=50, settings=scanned)])
     merged = merge([both, replace(band_a, levels={"pk": band_a["pk"] + 5, "qp": band_a["qp"]})])
     assert set(zip(merged.rbw, merged["pk"], strict=True)) == {(200, 35), (9e3, 50)}
-    assert merged.settings == scanned
+    assert merged.settings["limit"] == "cispr15-mains"
     with pytest.raises(SpectrumError, match="different bandwidths"):
         merge([band_a, grid(100e3, 200e3, settings=scanned)])
 

@@ -35,12 +35,16 @@ class Reach:
 
 
 def reach(spectrum: Spectrum, frequency: Floats) -> Reach:
-    """Its own points, and whatever lies between two of them without a gap."""
+    """Its own points, and whatever lies between two of them without a gap.
+
+    `frequency` ascends, so that the cost does not depend on what lies beyond the spectrum.
+    """
     order = np.argsort(spectrum.frequency, kind="stable")
     own = np.round(spectrum.frequency[order], _DECIMALS)
-    wanted = np.round(frequency, _DECIMALS)
-    targets = np.flatnonzero((wanted >= own[0]) & (wanted <= own[-1]))
-    wanted = wanted[targets]
+    first, end = np.searchsorted(frequency, [own[0] - 1, own[-1] + 1])
+    wanted = np.round(frequency[first:end], _DECIMALS)
+    inside = np.flatnonzero((wanted >= own[0]) & (wanted <= own[-1]))
+    targets, wanted = first + inside, wanted[inside]
     above = np.searchsorted(own, wanted, side="left")
     exact = own[above] == wanted
     below = np.where(exact, np.searchsorted(own, wanted, side="right") - 1, above - 1)

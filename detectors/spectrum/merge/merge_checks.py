@@ -54,7 +54,12 @@ def refuse_mismatch(spectra: Sequence[Spectrum]) -> None:
 
 def _overlap(one: Spectrum, other: Spectrum) -> bool:
     """Adjoining ranges may share their edge."""
-    return max(len(reach(a, b.frequency).targets) for a, b in ((one, other), (other, one))) > 1
+    if one.frequency.max() < other.frequency.min() or other.frequency.max() < one.frequency.min():
+        return False
+    return (
+        max(len(reach(a, np.sort(b.frequency)).targets) for a, b in ((one, other), (other, one)))
+        > 1
+    )
 
 
 def _bandwidth_error(one: Spectrum, other: Spectrum) -> SpectrumError:

@@ -14,11 +14,11 @@ from detectors.core.notices import unique
 from detectors.core.paths import shown_apart
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.correcting import as_measured, corrected
+from detectors.spectrum.merge import evenness
 from detectors.spectrum.merge.highest import detectors_of, highest, reach
-from detectors.spectrum.merge.merge_checks import by_bandwidth, refuse_mismatch
+from detectors.spectrum.merge.merge_checks import by_bandwidth, name_of, refuse_mismatch
 from detectors.spectrum.merge.merge_warnings import (
     carried_warnings,
-    coverage_warnings,
     missing_detector_warnings,
 )
 from detectors.spectrum.spectrum import Correction, Source, Spectrum
@@ -45,20 +45,21 @@ def _merge(spectra: Sequence[Spectrum]) -> Spectrum:
     inputs, sources = _numbered(spectra)
     detectors = detectors_of(inputs)
     coverage = _coverage(inputs)
-    parts, notices = [], [*carried_warnings(spectra, coverage), *coverage_warnings(spectra)]
+    names = shown_apart([name_of(spectrum) for spectrum in spectra])
+    parts, notices = [], carried_warnings(spectra, names, coverage)
     for group in by_bandwidth(inputs):
         parts.append(highest(group, detectors))
         notices += missing_detector_warnings(group, parts[-1])
-    merged = _joined(parts)
-    return replace(
-        merged,
+    merged = replace(
+        _joined(parts),
         coverage=coverage,
         requested=_requested(inputs),
         warnings=unique(notices),
         sources=sources,
-        settings=_shared_settings(inputs),
+        settings=_shared_settings(inputs) | {evenness.KEY: evenness.parts_record(spectra, names)},
         final=_finals(inputs, detectors, sources),
     )
+    return evenness.with_evenness(merged, merged.requested or ranges.EVERYTHING)
 
 
 def _numbered(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], tuple[Source, ...]]:
@@ -101,22 +102,28 @@ def _finals(
     inputs: Sequence[Spectrum], detectors: Sequence[str], sources: tuple[Source, ...]
 ) -> Spectrum | None:
     """The inputs' final measurements, less those that another input's reading hides."""
-    finals = []
-    for spectrum in inputs:
-        final = spectrum.final
-        if final is None or not len(final):
-            continue
-        levels = {name: values.copy() for name, values in final.levels.items()}
-        for other in inputs:
-            if other is not spectrum:
-                seen = reach(other, final.frequency)
-                same = ~(np.abs(other.rbw[seen.below] - final.rbw[seen.targets]) > 0)
-                for name in set(levels) & set(other.levels):
-                    hidden = same & (seen.of(other[name]) > levels[name][seen.targets])
-                    levels[name][seen.targets[hidden]] = np.nan
-        finals.append(replace(final, levels=levels, coverage=(), correction=None))
-    if not finals:
+    measured = {n: s.final for n, s in enumerate(inputs) if s.final is not None and len(s.final)}
+    if not measured:
         return None
+    owner = np.concatenate([np.full(len(final), n) for n, final in measured.items()])
+    frequency = np.concatenate([final.frequency for final in measured.values()])
+    rbw = np.concatenate([final.rbw for final in measured.values()])
+    order = np.argsort(frequency, kind="stable")
+    ascending = frequency[order]
+    rivals = {name: np.full(len(frequency), np.nan) for name in detectors}
+    for number, other in enumerate(inputs):
+        seen = reach(other, ascending)
+        points = order[seen.targets]
+        counts = (owner[points] != number) & ~(np.abs(other.rbw[seen.below] - rbw[points]) > 0)
+        for name, own in other.levels.items():
+            rivals[name][points] = np.fmax(
+                rivals[name][points], np.where(counts, seen.of(own), np.nan)
+            )
+    finals, first = [], 0
+    for final in measured.values():
+        part = slice(first, first := first + len(final))
+        levels = {k: np.where(rivals[k][part] > v, np.nan, v) for k, v in final.levels.items()}
+        finals.append(replace(final, levels=levels, coverage=(), correction=None))
     joined = _joined([highest(group, detectors) for group in by_bandwidth(finals)])
     joined = joined.take(joined.has_reading)
     return replace(joined, sources=sources) if len(joined) else None
@@ -126,8 +133,10 @@ def _coverage(inputs: Sequence[Spectrum]) -> Ranges:
     """Two inputs adjoin if they are no further apart than their own points."""
     watched = ranges.union(span for spectrum in inputs for span in spectrum.coverage)
 
+    owners = {edge: each for each in inputs[::-1] for span in each.coverage for edge in span}
+
     def step_at(edge: float) -> float:
-        owner = next(each for each in inputs if any(edge in span for span in each.coverage))
+        owner = owners[edge]
         nearest = np.abs(owner.frequency - edge).argmin()
         return float(np.fmin(owner.step[nearest], owner.rbw[nearest]))
 

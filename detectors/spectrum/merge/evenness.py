@@ -1,0 +1,132 @@
+"""Whether every line or position of a merge was measured over the whole range.
+
+Inputs that continue each other, such as an SDR's tunings, make up one measurement. An input
+whose range lies within another's is a second measurement, such as the neutral.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from detectors.core.errors import SpectrumError
+from detectors.core.notices import Notice
+from detectors.core.plain_values import UnknownFieldError, from_plain, to_plain
+from detectors.core.ranges import EVERYTHING, Ranges, describe, intersect, subtract, union
+from detectors.spectrum.spectrum import Spectrum
+
+CODE = "uneven-coverage"
+KEY = "merged_parts"
+"""In the settings of a merged spectrum, because only a limit says which ranges matter."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one input covers."""
+
+    name: str
+    coverage: Ranges
+    slack: float
+    """In Hz. Two grids over one range end nearer to each other than this."""
+    centers: frozenset[float]
+    """Of an SDR's tunings."""
+    capture: str | None
+    """Tells two scans of the same samples."""
+
+
+def parts_record(spectra: Sequence[Spectrum], names: Sequence[str]) -> list[Any]:
+    parts: list[Part] = []
+    for spectrum, name in zip(spectra, names, strict=True):
+        inner = _stored_parts(spectrum)
+        if _short_measurements(inner, EVERYTHING):
+            parts += inner  # This merge may bring what is missing.
+        elif spectrum.coverage:
+            parts.append(_part(spectrum, name))
+    return list(to_plain(parts))
+
+
+def with_evenness(spectrum: Spectrum, scope: Ranges) -> Spectrum:
+    """With a warning for each measurement that lacks a part of `scope` that another has."""
+    if KEY not in spectrum.settings:
+        return spectrum
+    notices = [
+        Notice.of(
+            CODE,
+            f"{name} does not cover {describe(lacking)}, where the result shows only the other "
+            "inputs. If it is a line or a position of its own, measure the rest. If it continues "
+            "another input, scan the two with --start and --stop so that their ranges adjoin.",
+        )
+        for name, lacking in _short_measurements(_stored_parts(spectrum), scope)
+    ]
+    others = (notice for notice in spectrum.warnings if notice.code != CODE)
+    return replace(spectrum, warnings=(*others, *notices))
+
+
+def _stored_parts(spectrum: Spectrum) -> tuple[Part, ...]:
+    try:
+        return tuple(from_plain(tuple[Part, ...], spectrum.settings.get(KEY, [])))
+    except (TypeError, UnknownFieldError) as error:
+        raise SpectrumError(
+            f"{spectrum.path}: its list of inputs cannot be read ({error}); merge them again."
+        ) from None
+
+
+def _part(spectrum: Spectrum, name: str) -> Part:
+    sources = spectrum.sources
+    centers = [source.center for source in sources if source.center]
+    known = len(sources) == 1 and sources[0].sha256
+    return Part(
+        name,
+        spectrum.coverage,
+        float(np.fmax(spectrum.step, spectrum.rbw / 2).max()),
+        frozenset(centers if len(centers) == len(sources) else ()),
+        f"{sources[0].sha256} {sources[0].channel} {sources[0].duration}" if known else None,
+    )
+
+
+def _short_measurements(parts: Sequence[Part], scope: Ranges) -> list[tuple[str, Ranges]]:
+    clipped = (replace(part, coverage=intersect(part.coverage, scope)) for part in parts)
+    inside = [part for part in clipped if part.coverage and _width(part) > part.slack]
+    whole = union(span for part in inside for span in part.coverage)
+    short = []
+    for group in _measurements(inside):
+        slack = max(part.slack for part in group)
+        left = subtract(whole, union(span for part in group for span in part.coverage))
+        if lacking := tuple((low, high) for low, high in left if high - low > slack):
+            more = f" with {len(group) - 1} more" if len(group) > 1 else ""
+            short.append((group[0].name + more, lacking))
+    return short
+
+
+def _measurements(parts: Sequence[Part]) -> list[list[Part]]:
+    """Each part joins the first measurement that it does not repeat."""
+    groups: list[list[Part]] = []
+    for part in sorted(parts, key=lambda each: (each.coverage[0][0], -_width(each))):
+        # The latest members are the nearest in frequency.
+        fitting = (g for g in groups if not any(_repeats(part, other) for other in reversed(g)))
+        if (group := next(fitting, None)) is None:
+            groups.append([part])
+        else:
+            group.append(part)
+    return groups
+
+
+def _repeats(one: Part, other: Part) -> bool:
+    if one.capture and one.capture == other.capture:
+        return False
+    if one.centers and other.centers and min(len(one.centers), len(other.centers)) == 1:
+        return not one.centers.isdisjoint(other.centers)
+    narrow, wide = sorted((one, other), key=_width)
+    slack = max(one.slack, other.slack)
+    outside = subtract(narrow.coverage, wide.coverage)
+    is_nested = (
+        narrow.coverage[0][0] >= wide.coverage[0][0] - slack
+        and narrow.coverage[-1][1] <= wide.coverage[-1][1] + slack
+    )
+    # One that mostly lies in the other's gap fills it.
+    return is_nested and sum(high - low for low, high in outside) < _width(narrow) / 2
+
+
+def _width(part: Part) -> float:
+    return part.coverage[-1][1] - part.coverage[0][0]
