@@ -47,15 +47,30 @@ def screen_dump(points: int) -> Notice:
     )
 
 
-def uncertain_scale(cause: str, *, slightly: bool = False) -> Notice:
+def uncertain_scale(
+    cause: str,
+    *,
+    slightly: bool = False,
+    remedy: str = "Export the waveform as CSV for true levels.",
+) -> Notice:
     """An error of a decibel or two leaves a fail standing; one of unknown size could fake it."""
     return Notice.of(
         "uncertain-scale",
-        f"{cause} Export the waveform as CSV for true levels.",
+        f"{cause} {remedy}",
         spare_fail=slightly,
     )
 
 
+UNCERTAIN_OFFSET = Notice.of(
+    "uncertain-offset",
+    "The channel has a vertical position, and how that moves the stored codes is not established. "
+    "The DC level may be wrong; the spectrum does not depend on it.",
+)
+UNSCALED_INTEGERS = Notice.of(
+    "scale-unknown",
+    "The samples are integers with no scale, and each step was taken as one volt. "
+    "Give the volts per step with --scale.",
+)
 AVERAGED = Notice.of(
     "averaged",
     "The oscilloscope averaged several acquisitions, which removes every emission that is not "

@@ -17,21 +17,15 @@ from detectors.capture.formats.arrays.time_vector import (
     unit_in_name,
 )
 from detectors.capture.formats.arrays.variables import Contents, Variable
+from detectors.capture.formats.scope_faults import UNSCALED_INTEGERS
 from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.sample_units import sample_unit, seconds_per_unit
 from detectors.capture.samples import CodedSamples, integer_coding
 from detectors.core.errors import CaptureError
-from detectors.core.notices import Notice
 
 MOST_COLUMNS = 64
 MOST_SEGMENTS = 100_000
 _SHORTEST_SIGNAL = 16
-
-UNSCALED_INTEGERS = Notice.of(
-    "scale-unknown",
-    "The samples are integers with no scale, and each step was taken as one volt. "
-    "Give the volts per step with --scale.",
-)
 
 
 class _ColumnSamples(CodedSamples):

@@ -130,10 +130,18 @@ class Body:
     def _consider(self, remark: Remark) -> None:
         """Words may follow the samples, but only comments and page headings interrupt them."""
         first_cell = "".join(self._layout.shape.cells(remark.text)[:1])
-        if remark.text.lstrip('"').startswith("Step Information"):
+        dialect, repeated = self._layout.dialect, remark.text in self._layout.header
+        if remark.text.lstrip('"').startswith("Step Information") or (
+            repeated and dialect.titles and remark.text.lstrip('"').startswith(dialect.titles)
+        ):
             self.run_starts.append(remark.row)
-        elif remark.text in self._layout.header:
+        elif repeated or (dialect.varying and re.match(dialect.varying, remark.text)):
             pass
+        elif dialect.varying:
+            raise CaptureError(
+                f"{self.path}, line {remark.line}: {remark.text[:60]!r} differs from the first "
+                "header, so what follows is another measurement. Save each to its own file."
+            )
         elif re.match(r"[-+.]?\d", first_cell) or OVERLOAD.fullmatch(first_cell):
             raise self._not_a_sample(self._stray or remark)
         elif not remark.text.startswith(("#", "//", "%")):

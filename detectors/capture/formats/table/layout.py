@@ -1,15 +1,21 @@
 """Everything that a table's first lines tell about it."""
 
-import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats import scope_faults
-from detectors.capture.formats.table.cells import read_cell
-from detectors.capture.formats.table.dialects import PLAIN, Dialect, companion_header, find_dialect
+from detectors.capture.formats.table.cells import read_column
+from detectors.capture.formats.table.dialects import (
+    PLAIN,
+    Dialect,
+    companion_header,
+    find_described,
+    find_dialect,
+    is_companion_header,
+)
 from detectors.capture.formats.table.roles import (
     Candidate,
     Input,
@@ -17,15 +23,21 @@ from detectors.capture.formats.table.roles import (
 )
 from detectors.capture.formats.table.settings import Settings, read_settings
 from detectors.capture.formats.table.shape import Shape, find_shape
-from detectors.capture.formats.table.titles import UNTITLED, find_titles, names_time
+from detectors.capture.formats.table.titles import (
+    UNTITLED,
+    Titles,
+    find_titles,
+    names_frequency,
+    names_time,
+)
 from detectors.capture.registry import HEAD_BYTES
 from detectors.core.errors import CaptureError
+from detectors.core.notices import Notice
 from detectors.text.decoding import MEBIBYTE, decode, looks_like_text
-from detectors.text.headings import Heading, parse_heading, parse_unit
+from detectors.text.headings import Heading, Unit, parse_heading, parse_unit
 from detectors.text.numbers import clean
 
 LONGEST_HEADER = 4 * MEBIBYTE
-_FREQUENCY_NAME = re.compile(r"(?i)f|fr[eé][qck].*|周波数|频率|частота")
 _INSTRUMENT_OPENING = re.compile(
     r"LECROY\w+\W+\d|Record Length\W+\w|x-axis\W|X,CH\d|Model,(MSO|DPO|MDO)|#Digilent WaveForms"
 )
@@ -41,10 +53,13 @@ class Layout:
     shape: Shape
     dialect: Dialect
     settings: Settings
-    inputs: Sequence[Input]
-    header: frozenset[str]
+    inputs: Sequence[Input] = ()
+    header: frozenset[str] = frozenset()
     """The lines above the samples, which some programs repeat on every page."""
     companions: tuple[Path, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    unexplained: Sequence[str] = ()
+    """In a layout that we do not know, the header's lines that are no title and no setting."""
 
     @property
     def instrument(self) -> str | None:
@@ -58,19 +73,21 @@ def is_table(path: Path, head: bytes) -> bool:
     if not looks_like_text(head):
         return False
     lines = _whole_lines(head, HEAD_BYTES)
+    if find_described(_plain(lines[:_LINES_FOR_DIALECT])):
+        return True
     shape = find_shape(lines)
     if shape is None:
-        return _is_bare_header(lines)
+        return _is_bare_header(lines) or is_companion_header(path, "\n".join(lines))
     header = lines[: shape.first_line - 1][:_LINES_FOR_DIALECT]
     if any(map(_TOUCHSTONE.match, header)):
         return False
     if not shape.words or _is_spectrum(shape) or find_dialect(_plain(header)).maker:
         return True
     # Logs and reports mix words with numbers; a capture that does so starts with its time.
-    first, *others = find_titles(header, shape) or [UNTITLED]
+    first, *others = find_titles(header, shape).headings
     if others:
         return shape.numeric[0] == 0 and names_time(first)
-    return bool(_FREQUENCY_NAME.fullmatch(first.name))
+    return names_frequency(first)
 
 
 def _is_bare_header(lines: Sequence[str]) -> bool:
@@ -86,34 +103,70 @@ def _plain(lines: Sequence[str]) -> str:
 
 
 def read_layout(path: Path) -> Layout:
-    lines, shape = _first_lines(path)
+    lines = _lines_from_start(path, HEAD_BYTES)
+    dialect = find_described(_plain(lines[:_LINES_FOR_DIALECT]))
+    if dialect and dialect.describe:
+        described = dialect.describe(path, lines)
+        layout = Layout(described.shape, dialect, described.settings, warnings=described.warnings)
+        return _with_inputs(path, layout, described.headings, lines)
+    lines, shape = _first_lines(path, lines)
     if _is_spectrum(shape):
         raise _spectrum(path, PLAIN)
-    if shape.decimal is None:
-        raise CaptureError(
-            f"{path}, line {shape.first_line}: the comma in {lines[shape.first_line - 1][:40]!r} "
-            "could be a decimal mark or not; write decimal points, or add a row of titles."
-        )
     if shape.line_end:
         lines = lines[0].split(shape.line_end)
-    header = [line[:_LONGEST_TITLE_LINE] for line in lines[: shape.first_line - 1] if line.strip()]
-    described = lines[:_ROWS_OF_SETTINGS] if shape.beside else header[:_LINES_FOR_DIALECT]
-    text = _plain(described)
+    header = _header(lines, shape)
+    above = lines[:_ROWS_OF_SETTINGS] if shape.beside else header[:_LINES_FOR_DIALECT]
+    text = _plain(above)
     dialect = find_dialect(text)
-    settings = read_settings(described, shape.separator, shape.beside)
+    settings = read_settings(above, shape.separator, shape.beside)
     if dialect.amend:
         dialect.amend(text, settings)
     companion = companion_header(path) if dialect is PLAIN else None
     if companion:
         dialect, settings = Dialect("Rohde & Schwarz"), companion[1]
+    titles = _titles(header, shape, settings)
+    layout = Layout(
+        shape,
+        dialect,
+        settings,
+        companions=companion[:1] if companion else (),
+        unexplained=titles.others if dialect is PLAIN else (),
+    )
+    return _with_inputs(path, layout, titles.headings, lines)
+
+
+def _with_inputs(
+    path: Path, layout: Layout, headings: Sequence[Heading], lines: Sequence[str]
+) -> Layout:
+    shape, settings = layout.shape, layout.settings
+    if shape.decimal is None:
+        raise CaptureError(
+            f"{path}, line {shape.first_line}: the comma in {lines[shape.first_line - 1][:40]!r} "
+            "could be a decimal mark or not; write decimal points, or add a row of titles."
+        )
     _refuse_other_records(path, settings)
-    columns = _candidates(shape, _headings(path, header, shape, settings), lines)
-    axis = settings.unit("x unit") or columns[0].heading.unit
-    if (axis and axis.base == "Hz") or _FREQUENCY_NAME.fullmatch(columns[0].heading.name):
-        raise _spectrum(path, dialect)
-    inputs = assign_roles(path, columns, settings)
-    repeated = frozenset(line.strip() for line in header)
-    return Layout(shape, dialect, settings, inputs, repeated, companion[:1] if companion else ())
+    columns = [
+        Candidate(
+            column,
+            Heading(heading.name, Unit(shape.units[column])) if column in shape.units else heading,
+            read_column(lines, shape, column, _ROWS_FOR_ROLES),
+        )
+        for column, heading in zip(shape.numeric, headings, strict=True)
+    ]
+    axis = settings.unit("x unit")
+    if axis.base == "Hz" if axis else columns[0].is_frequency:
+        raise _spectrum(path, layout.dialect)
+    header = frozenset(line.strip() for line in _header(lines, shape))
+    return replace(layout, inputs=assign_roles(path, columns, settings), header=header)
+
+
+def _header(lines: Sequence[str], shape: Shape) -> list[str]:
+    return [line[:_LONGEST_TITLE_LINE] for line in lines[: shape.first_line - 1] if line.strip()]
+
+
+def _lines_from_start(path: Path, size: int) -> list[str]:
+    with path.open("rb") as file:
+        return _whole_lines(file.read(size), size)
 
 
 def _whole_lines(data: bytes, asked: int) -> list[str]:
@@ -121,12 +174,12 @@ def _whole_lines(data: bytes, asked: int) -> list[str]:
     return lines[:-1] if len(data) >= asked and len(lines) > 1 else lines
 
 
-def _first_lines(path: Path) -> tuple[list[str], Shape]:
-    for size in (HEAD_BYTES, LONGEST_HEADER):
-        with path.open("rb") as file:
-            lines = _whole_lines(file.read(size), size)
-        if shape := find_shape(lines):
-            return lines, shape
+def _first_lines(path: Path, lines: list[str]) -> tuple[list[str], Shape]:
+    if shape := find_shape(lines):
+        return lines, shape
+    lines = _lines_from_start(path, LONGEST_HEADER)
+    if shape := find_shape(lines):
+        return lines, shape
     raise CaptureError(
         f"{path}: no rows of samples follow its first {len(lines)} lines; the file is empty or "
         "truncated, or no table. Save the waveform again."
@@ -163,33 +216,19 @@ def _refuse_other_records(path: Path, settings: Settings) -> None:
         raise CaptureError(f"{path}: an IQ export as text is not supported; save it as .wfm.")
 
 
-def _headings(path: Path, header: Sequence[str], shape: Shape, settings: Settings) -> list[Heading]:
-    first_row = shape.cells(header[0]) if header else ()
-    if "interval" in settings and first_row[:1] == ("",) and "Data:" in header[-1]:
-        return _infiniium_headings(first_row[1:], len(shape.numeric))
-    headings = find_titles(header[-_LINES_FOR_DIALECT:], shape)
-    if headings is None:
-        raise CaptureError(
-            f"{path}: the units above line {shape.first_line} cannot be matched to the columns; "
-            "give each column one title, such as Time (ms), with the separator of the samples."
-        )
-    return headings
+def _titles(header: Sequence[str], shape: Shape, settings: Settings) -> Titles:
+    if "interval" in settings and header and header[-1].lstrip('" ').startswith("Data:"):
+        first_row = shape.cells(header[0])
+        names = first_row[1:] if first_row[:1] == ("",) else ()
+        return Titles(_infiniium_headings(names, len(shape.numeric)), [])
+    return find_titles(header[-_LINES_FOR_DIALECT:], shape)
 
 
 def _infiniium_headings(names: Sequence[str], columns: int) -> list[Heading]:
     """Its first row names the waveforms; below are values alone, or time and value for each."""
     headings = [Heading(name, None) for name in names if name]
     time = Heading("time", None)
+    headings = headings or [UNTITLED] * max(columns - 1, 1)
     if columns == 2 * len(headings):
         return [each for heading in headings for each in (time, heading)]
     return ([time] * columns + headings)[-columns:]
-
-
-def _candidates(shape: Shape, headings: Sequence[Heading], lines: Sequence[str]) -> list[Candidate]:
-    first = shape.first_line - 1
-    rows = [shape.cells(line) for line in lines[first : first + _ROWS_FOR_ROLES]]
-    candidates = []
-    for column, heading in zip(shape.numeric, headings, strict=True):
-        values = (read_cell(row[column], shape) for row in rows if column < len(row))
-        candidates.append(Candidate(column, heading, list(filter(math.isfinite, values))))
-    return candidates

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from detectors.capture.formats.table._plain_rows import parse_plain_rows
-from detectors.capture.formats.table.cells import EMPTY, INVALID, read_cell
+from detectors.capture.formats.table.cells import EMPTY, INVALID, read_cell, read_value
 from detectors.capture.formats.table.shape import Shape
 from detectors.capture.formats.timed.columns import Floats
 from detectors.capture.formats.timed.line_chunks import Chunk
 from detectors.text.rows import SPACES
 
+_HEADER_ROW = re.compile(rb'\n"?[A-Z*]')
 _SMALLEST_FOR_ARROW = 1 << 13
 _ARROW_BLOCK = 1 << 17
 """Small enough to stay in the processor's cache between splitting and converting."""
@@ -73,7 +75,8 @@ class Parser:
                 continue
             values = self._values(cells)
             is_comment = line.startswith(("# ", "//", "%"))
-            if is_comment or (self.timed and not math.isfinite(values[0])):
+            is_header = self.shape.interrupted and _HEADER_ROW.match(f"\n{line[:2]}".encode())
+            if is_comment or is_header or (self.timed and not math.isfinite(values[0])):
                 remarks.append(Remark(len(table), number, line.strip()[:_SMALLEST_FOR_ARROW]))
             else:
                 table.append(values)
@@ -83,7 +86,7 @@ class Parser:
 
     def _values(self, cells: Sequence[str]) -> list[float]:
         shape, count = self.shape, len(cells)
-        values = [read_cell(cells[at], shape) if at < count else EMPTY for at in self.wanted]
+        values = [read_value(cells, at, shape) for at in self.wanted]
         # With a number too many, or one lost between blanks, no cell is surely in its column.
         surplus = count > shape.width and math.isfinite(read_cell(cells[shape.width], shape))
         if surplus or (shape.separator == SPACES and 1 < count < shape.width):
@@ -91,7 +94,9 @@ class Parser:
         return values
 
     def _in_bulk(self, data: bytes) -> list[Floats] | None:
-        if self.shape.grouped or not self.shape.separator.isascii():
+        if self.shape.grouped or self.shape.units or not self.shape.separator.isascii():
+            return None
+        if self.shape.interrupted and _HEADER_ROW.search(b"\n" + data):
             return None
         return self._if_plain(data) or self._by_arrow(data)
 

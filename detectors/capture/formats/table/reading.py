@@ -10,21 +10,35 @@ import numpy as np
 from detectors.capture.capture import LARGEST_SAMPLE
 from detectors.capture.choosing import choose_channels
 from detectors.capture.formats import scope_faults
+from detectors.capture.formats.table.accounting import require_accounted
 from detectors.capture.formats.table.body import Body
+from detectors.capture.formats.table.dialects import PLAIN, companion_values, is_companion_header
 from detectors.capture.formats.table.layout import Layout, read_layout
 from detectors.capture.formats.table.roles import Input
 from detectors.capture.formats.table.timing import Timing, find_timing
 from detectors.capture.formats.timed.columns import ColumnSamples
 from detectors.capture.formats.timed.resampling import ResampledSamples
 from detectors.capture.recording import Channel, ReadOptions, Recording
+from detectors.capture.registry import HEAD_BYTES
 from detectors.capture.samples import Samples
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice
+from detectors.text.decoding import decode
 
 _PROBED_SAMPLES = 1 << 14
+_LEVELS_OF_A_SWITCH = 3
 
 
 def read_table(path: Path, options: ReadOptions) -> Recording:
+    with path.open("rb") as file:
+        is_header = is_companion_header(path, decode(file.read(HEAD_BYTES)))
+    if is_header:
+        values = companion_values(path)
+        return replace(_read_samples(values, options), companions=(values,))
+    return _read_samples(path, options)
+
+
+def _read_samples(path: Path, options: ReadOptions) -> Recording:
     layout = read_layout(path)
     body = Body(path, layout)
     clocks = dict.fromkeys(each.clock for each in layout.inputs)
@@ -32,14 +46,27 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
     channels: dict[str, Channel] = {}
     for each in layout.inputs:
         channel = _channel(body, layout, each, timings[each.clock])
+        if options.scale is None and _are_codes(body, layout, each):
+            channel = replace(channel, warnings=(*channel.warnings, scope_faults.UNSCALED_INTEGERS))
         channels[each.name] = _joined(path, channels.get(each.name), channel)
     # An overload on another input, or outside --from and --to, does not spoil the measurement.
     chosen = choose_channels(str(path), list(channels.values()), options.channel)
-    if options.from_time is None and options.to_time is None:
-        for each in layout.inputs:
-            if any(each.name == channel.name for channel in chosen):
+    for each in layout.inputs:
+        if any(each.name == channel.name for channel in chosen):
+            require_accounted(path, layout, each, options)
+            if options.from_time is None and options.to_time is None:
                 _refuse_invalid(body, each)
-    return Recording(list(channels.values()), layout.instrument, layout.companions)
+    found = list(channels.values())
+    return Recording(found, layout.instrument, layout.companions, warnings=layout.warnings)
+
+
+def _are_codes(body: Body, layout: Layout, source: Input) -> bool:
+    """Whole numbers with no unit are a converter's codes, unless they are an ideal switch's."""
+    if layout.dialect is not PLAIN or not source.assumed:
+        return False
+    values = np.concatenate(body.columns[source.columns[0]].excerpts(16, 256))
+    levels = np.unique(values[np.isfinite(values)])
+    return len(levels) > _LEVELS_OF_A_SWITCH and not (levels % 1).any()
 
 
 def _channel(body: Body, layout: Layout, source: Input, timing: Timing) -> Channel:

@@ -1,5 +1,6 @@
 """Which columns are time, which are analog inputs, and in what unit."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,13 +9,16 @@ from pathlib import Path
 
 from detectors.capture.formats import scope_faults
 from detectors.capture.formats.table.settings import Settings
-from detectors.capture.formats.table.titles import is_spice_trace, names_time
+from detectors.capture.formats.table.titles import is_spice_trace, names_frequency, names_time
 from detectors.core.errors import CaptureError
 from detectors.text.headings import Heading, Unit, parse_unit
 
 _INDEX_NAME = re.compile(r"(?i)index|idx|sequence|samples?|points?|n|nr\.?|no\.?|#|row")
 _INPUT_NAME = re.compile(r"(?i)(c|ch|chan|channel|kanal) ?[\dA-H]\b.*|volt.*|ampl.*|[iq]|real")
-_CURRENT_NAME = re.compile(r"(?i)i\d?|.*\b(current|strom|courant)\b.*|電流")
+_CURRENT_NAME = re.compile(
+    r"(?i:i\d?|i_\w+|.*\b(current|strom|courant)\b.*|電流|[a-z]\w*#[a-z]\w*)"
+    r"|[Ii]([abcLC]|in|out|load|dc|ac|cm|dm)\d*"
+)
 _CODES_NAME = re.compile(r"(?i).*\b(codes?|counts?|lsb)\b.*|adc")
 _DIGITAL_NAME = re.compile(r"(?i)(ch\d_)?(d|dio|digital|pod|la) ?\d+(\W+d?\d+)?|digital.*")
 _ENVELOPE_NAME = re.compile(r"(?i).*(peak detect|envelope|(\b|_|\d)(min|max)(imum)?\b).*")
@@ -30,6 +34,10 @@ class Clock:
     """The length of its unit. None for sample numbers, or a unit that we do not know."""
     counts: bool = False
     unknown_unit: str = ""
+    assumed: bool = False
+    """Nothing states its unit."""
+    guessed: bool = False
+    """Only its rising values mark it as time."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,8 @@ class Input:
     clock: Clock | None
     unit: str
     gain: float
+    assumed: bool = False
+    """Nothing states its unit."""
 
 
 @dataclass(frozen=True)
@@ -54,16 +64,36 @@ class Candidate:
     def base(self) -> str | None:
         return self.heading.unit.base if self.heading.unit else None
 
+    @property
+    def steps(self) -> list[float]:
+        return [b - a for a, b in pairwise(self.values)]
+
+    @property
+    def steady(self) -> bool:
+        """Whether it runs one way, as an axis does."""
+        steps = self.steps
+        rises, drops = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+        return min(rises, drops) <= len(steps) / 50 + 1 and abs(rises - drops) >= 2
+
+    @property
+    def is_frequency(self) -> bool:
+        """`F` may as well be a force or a phase."""
+        lone_letter = not self.heading.unit and len(self.heading.name) == 1
+        return names_frequency(self.heading) and (not lone_letter or self.steady)
+
 
 def assign_roles(path: Path, columns: Sequence[Candidate], settings: Settings) -> list[Input]:
     _refuse_other_axes(path, columns, settings)
     clock: Clock | None = None
     timed: list[tuple[Candidate, Clock | None]] = []
+    over_frequency = False
     for position, column in enumerate(columns):
         leads = not timed and (clock is None or clock.counts) and position < len(columns) - 1
         if found := _as_clock(column, leads, clock is not None, settings):
-            clock = found
-        elif not _repeats_time(column, columns, clock):
+            clock, over_frequency = found, False
+        elif column.is_frequency:
+            over_frequency = column.steady  # An axis, so spectra follow it.
+        elif not (over_frequency or _repeats_time(column, columns, clock)):
             timed.append((column, clock))
     # The only time column may also stand to the right of the values.
     timed = [(column, own or clock) for column, own in timed]
@@ -84,32 +114,39 @@ def _refuse_other_axes(path: Path, columns: Sequence[Candidate], settings: Setti
 def _as_clock(column: Candidate, leads: bool, numbered: bool, settings: Settings) -> Clock | None:
     heading = column.heading
     if heading.unit and heading.unit.base == "s":
-        return Clock(column.column, heading.unit.factor)
+        # Beside a time column, a measured period or delay is no second axis.
+        is_axis = leads or not numbered or column.steady or len(set(column.values)) < 3
+        return Clock(column.column, heading.unit.factor) if is_axis else None
     named = names_time(heading)
     if not named and (not leads or heading.unit or _INPUT_NAME.fullmatch(heading.name)):
         return None
     if named and heading.unknown_unit:
         return Clock(column.column, None, unknown_unit=heading.unknown_unit)
-    steps = [b - a for a, b in pairwise(column.values)]
+    steps = column.steps
     whole = all(value.is_integer() for value in column.values)
     if whole and (_INDEX_NAME.fullmatch(heading.name) or steps.count(1) > 0.8 * len(steps)):
         return Clock(column.column, None, counts=True)
-    if not named:
-        rises, drops = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
-        steady = min(rises, drops) <= len(steps) / 50 + 1 and abs(rises - drops) >= 2
-        if numbered or not (steady or heading.name == "X"):
-            return None
+    if not named and (numbered or not (column.steady or heading.name == "X")):
+        return None
     if heading.unknown_unit:
         return Clock(column.column, None, unknown_unit=heading.unknown_unit)
     stated = settings.unit("x unit")
-    return Clock(column.column, stated.factor if stated else 1.0)
+    seconds = stated.factor if stated else 1.0
+    return Clock(column.column, seconds, assumed=not stated, guessed=not named)
 
 
 def _repeats_time(column: Candidate, columns: Sequence[Candidate], clock: Clock | None) -> bool:
-    """ngspice and Tektronix write the time again, untitled, in front of each trace."""
-    if clock is None or column is columns[-1] or column.heading.name:
+    """Many programs write the time, or the row's number, again in front of each trace."""
+    if clock is None or column.heading.unit or _INPUT_NAME.fullmatch(column.heading.name):
         return False
-    return any(each.column == clock.column and each.values == column.values for each in columns)
+    if _INDEX_NAME.fullmatch(column.heading.name) and set(column.steps) == {1}:
+        return True
+    steps = next(each.steps for each in columns if each.column == clock.column)
+    if column is columns[-1] and len(columns) == 2:
+        return False
+    # The inputs of one instrument may be skewed against each other, so compare the steps.
+    alike = (math.isclose(*pair, rel_tol=1e-3) for pair in zip(steps, column.steps, strict=False))
+    return column.steady and all(alike)
 
 
 def _as_input(
@@ -119,7 +156,9 @@ def _as_input(
     name = column.heading.name or (sources[position] if len(sources) == count else "")
     name = re.sub(r"^(CH\d)_\w+$", r"\1", name) if not _is_no_input(name) else name
     unit = _unit(column, name, position, count, settings)
-    return Input(name or str(position + 1), (column.column,), clock, unit.base, unit.factor)
+    assumed = unit.base != "FS" and not (column.heading.unit or "y unit" in settings)
+    name = name or str(position + 1)
+    return Input(name, (column.column,), clock, unit.base, unit.factor, assumed)
 
 
 def _unit(column: Candidate, name: str, position: int, count: int, settings: Settings) -> Unit:
@@ -129,7 +168,7 @@ def _unit(column: Candidate, name: str, position: int, count: int, settings: Set
     coded = "INT" in settings.text("coding").upper() or (whole and "codes follow" in settings)
     unit = heading.unit or parse_unit(stated)
     if unit and not coded:
-        return unit if unit.base in "VA" or unit.base.startswith("dB") else Unit("FS")
+        return unit if unit.base in ("V", "A", "FS") or unit.base[:2] == "dB" else Unit("FS")
     if coded or stated or heading.unknown_unit or _CODES_NAME.fullmatch(name):
         return Unit("FS")
     return Unit("A" if _CURRENT_NAME.fullmatch(name) else "V")

@@ -17,12 +17,12 @@ _SPELLINGS = {
     "length": "record length|memory length|points|samples|signalrecordlength",
     "stored length": "signalhardwarerecordlength",
     "segments": "fastframe count|segments",
-    "x unit": "horizontal units?|x-?units?|x axis units?|hunit",
-    "y unit": "vertical units?|yunits|vunit|baseunit|units?",
+    "x unit": "horizontal units?|x-?units?|x axis units?|hunit|time units?",
+    "y unit": "(?:vertical|y-?|y axis|voltage|amplitude) units?|vunit|baseunit|units?",
     "model": "model number|model|device name|frame",
     "source": "source|channel(?!\\W*\\d)",
     "points": "point format|pt fmt",
-    "kind": "waveform type",
+    "kind": "waveform type|sourcetype",
     "mode": "acquisition mode|acquire mode|acq mode|decimationmode|tracearithmetics",
     "values per time": "interleavedtracecount",
     "coding": "signalformat",
@@ -34,12 +34,12 @@ _SPELLINGS = {
 _KEYS = {
     name: re.compile(
         rf"(?:{spellings.replace(' ', '[ _]?')})(?![a-z0-9])(?:[ _]?[(\[]?(?P<unit>"
-        r"(?<=[(\[_])[\w/]{1,4})[)\]]?)?",
+        r"(?<=[(\[_])[\w/]{1,7})[)\]]?)?",
         re.IGNORECASE,
     )
     for name, spellings in _SPELLINGS.items()
 }
-_COMMENT_MARKS = '#%!*/ \t"'
+_COMMENT_MARKS = '#%!*/; \t"'
 _CHANNEL_PREFIX = re.compile(r"^\w+:\s*")
 
 
@@ -67,8 +67,11 @@ class Settings:
         if measure is None:
             return None
         value, unit = measure
-        if unit is None and len(cells) > 1 and base and (unit := parse_unit(cells[1])):
-            value *= unit.factor
+        if unit is None and len(cells) > 1 and base:
+            if unit := parse_unit(cells[1]):
+                value *= unit.factor
+            elif re.fullmatch(r"[^\W\d][\w/]{0,6}", cells[1]) and len(cells) == 2:
+                return None  # A unit that we do not know.
         fits = unit is None or unit.base == base
         return value if fits and 0 < value < 1e300 else None
 
@@ -86,6 +89,10 @@ def read_settings(lines: Iterable[str], separator: str, beside: bool = False) ->
         setting = split_setting(line, separator, beside)
         if setting:
             settings.values.setdefault(*setting)
+    # `Units,ms,mV` has a cell for the time column too.
+    first = settings.unit("y unit")
+    if first and first.base in ("s", "Hz") and len(settings.each("y unit")) > 1:
+        settings.values.setdefault("x unit", [settings.values["y unit"].pop(0)])
     return settings
 
 

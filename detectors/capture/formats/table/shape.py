@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from detectors.text.numbers import clean, decimal_mark, is_number
+from detectors.text.headings import parse_unit
+from detectors.text.numbers import clean, decimal_mark, is_number, split_number
 from detectors.text.rows import SPACES, detect_separator, split_line
 
 FEWEST_ROWS = 3
@@ -40,6 +41,10 @@ class Shape:
     first_line: int = 1
     line_end: str = ""
     """The separator, if all values are on one line."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    """The columns in which every number is followed by its own unit, and that unit's base."""
+    interrupted: bool = False
+    """Further headers may stand among the samples. Their rows start with a word."""
 
     def cells(self, line: str) -> tuple[str, ...]:
         cells = split_line(line, self.separator)
@@ -52,8 +57,11 @@ class Shape:
         return (
             len(filled) >= min(len(self.numeric), 2)
             and len(cells) <= self.width
-            and (is_number(cells[self.numeric[0]]) or bool(OVERLOAD.fullmatch(filled[0])))
+            and (self._is_value(cells[self.numeric[0]]) or bool(OVERLOAD.fullmatch(filled[0])))
         )
+
+    def _is_value(self, cell: str) -> bool:
+        return is_number(cell) or bool(self.units and _base_after_number(cell))
 
 
 def find_shape(lines: Sequence[str]) -> Shape | None:
@@ -87,13 +95,19 @@ def _columns(body: Sequence[str], separator: str) -> Shape | None:
     rows = [split_line(line, separator) for line in body]
     width = Counter(map(len, rows)).most_common(1)[0][0]
     rows = [row for row in rows if len(row) == width]
-    numeric, words, cells = [], set(), []
+    numeric, words, cells, units = [], set(), [], {}
     for at in range(width):
         filled = [row[at] for row in rows if row[at]]
         numbers = [cell for cell in filled if is_number(cell) or OVERLOAD.fullmatch(clean(cell))]
         if len(numbers) > len(filled) / 2:
             numeric.append(at)
             cells += numbers
+        elif base := _common(map(_base_after_number, filled)):
+            numeric.append(at)
+            cells += filled
+            units[at] = base
+        elif at - 1 in numeric and (base := _common(map(_base, filled))) and (units or base != "A"):
+            units[at - 1] = base
         else:
             words.update(filled)
     if not numeric:
@@ -102,7 +116,22 @@ def _columns(body: Sequence[str], separator: str) -> Shape | None:
     decimal = decimal_mark(cells, separator)
     if decimal == "." and any("," in cell for cell in cells):
         grouped = True
-    return Shape(separator, decimal, tuple(numeric), width, frozenset(words), grouped)
+    return Shape(separator, decimal, tuple(numeric), width, frozenset(words), grouped, units=units)
+
+
+def _base(word: str) -> str | None:
+    unit = parse_unit(word)
+    return unit.base if unit and unit.base in ("s", "V", "A") else None
+
+
+def _base_after_number(cell: str) -> str | None:
+    parts = split_number(cell)
+    return _base(parts[1]) if parts else None
+
+
+def _common(bases: Iterable[str | None]) -> str | None:
+    counts = Counter(bases)
+    return next((base for base, count in counts.items() if count > counts.total() / 2), None)
 
 
 def _located(shape: Shape, lines: Sequence[str]) -> Shape | None:

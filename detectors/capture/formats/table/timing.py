@@ -9,12 +9,14 @@ from detectors.capture.formats.scopes.scope_parts import rate_from_interval
 from detectors.capture.formats.table.body import Body
 from detectors.capture.formats.table.layout import Layout
 from detectors.capture.formats.table.roles import Clock
+from detectors.capture.formats.timed.columns import Column
 from detectors.capture.formats.timed.resampling import Resampling, plan_resampling
-from detectors.capture.formats.timed.spacing import Kind, Spacing, examine, is_paired
+from detectors.capture.formats.timed.spacing import Kind, Spacing, examine, is_paired, is_stepped
 from detectors.core.errors import CaptureError
 from detectors.core.units import format_seconds
 
 _AGREEMENT = 0.01
+_ANOTHER_UNIT = 900
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ def find_timing(body: Body, layout: Layout, clock: Clock | None, asked: float | 
     stated = layout.settings.number("interval", "s")
     if clock is None:
         return Timing(runs, _stated_rate(body, layout))
+    if layout.dialect.titles:
+        runs = _continued(runs, body.columns[clock.column])
     if body.columns[clock.column].fault is not None:
         raise _fault(body, clock, Spacing(Kind.GAP), body.columns[clock.column].fault or 0)
     if clock.unknown_unit and not (asked or stated):
@@ -51,12 +55,25 @@ def find_timing(body: Body, layout: Layout, clock: Clock | None, asked: float | 
     if not (even and all(abs(step / steps[0] - 1) < alike for step in steps)):
         if layout.dialect.clocked or clock.seconds is None:
             raise scope_faults.damaged(body.path, "its segments have different time steps")
+        if not layout.dialect.simulator and any(map(is_stepped, times)):
+            raise CaptureError(
+                f"{body.path}: its time stamps were rounded so that many repeat, and they do not "
+                "follow one even step. Use the file as the instrument saved it. If no row is "
+                "missing, you can also delete the time column and give --rate."
+            )
         resampling = plan_resampling(body.path, times, clock.seconds, asked)
         return Timing(runs, resampling.rate, resampling)
     if clock.seconds is None or not steps:
         # Numbers that do not rise by one mean that samples were left out.
         whole = not steps or not clock.counts or steps[0] == 1
         return Timing(runs, _stated_rate(body, layout) if whole else None)
+    if clock.assumed and not stated:
+        rate = layout.settings.number("rate", "Hz")
+        if steps[0] >= 1 and not rate:
+            return Timing(runs, None)  # Ticks of some clock; nobody scans one sample a second.
+        # A table may be thinned from the stated rate, but hardly as far as another unit is away.
+        if rate and steps[0] * rate > _ANOTHER_UNIT:
+            stated = 1 / rate
     interval = _reconciled(body, steps[0] * clock.seconds, stated, len(runs[0]), asked)
     return Timing(runs, rate_from_interval(body.path, interval))
 
@@ -91,6 +108,20 @@ def _runs(body: Body, layout: Layout, rows: int) -> list[range]:
     if not rows:
         raise CaptureError(f"{body.path}: it holds no samples; save the waveform again.")
     return [range(*pair) for pair in pairwise(edges)]
+
+
+def _continued(runs: Sequence[range], times: Column) -> list[range]:
+    """Join the blocks across which time goes on by one step."""
+    joined = [runs[0]]
+    for run in runs[1:]:
+        last = joined[-1]
+        end = times.at(last.stop - 1)
+        step = (end - times.at(last.start)) / max(len(last) - 1, 1)
+        if len(last) == 1 or abs(times.at(run.start) - end - step) < step / 2:
+            joined[-1] = range(last.start, run.stop)
+        else:
+            joined.append(run)
+    return joined
 
 
 def _is_whole(gating: Sequence[str]) -> bool:
@@ -133,4 +164,5 @@ def _fault(body: Body, clock: Clock, spacing: Spacing, row: int) -> CaptureError
         Kind.UNEVEN: f"{what} steps unevenly, {change}, which this instrument's clock cannot do. "
         "Save the capture again.",
     }
-    return CaptureError(f"{place}: {causes[spacing.kind]}")
+    hint = " If the first column is not time, title it CH1 and give --rate." * clock.guessed
+    return CaptureError(f"{place}: {causes[spacing.kind]}{hint}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from detectors.capture.formats.table.settings import split_setting
 from detectors.capture.formats.table.shape import Shape
@@ -22,24 +23,38 @@ _SPACED_TITLE = re.compile(
     r'"[^"]*"|in \S+|[(\[]\S*|(?:[^\s(\[]|\([^\s)]*\)|\[[^\s\]]*\])+'
     r"(?: Peak Detect)?(?: [A-H1-8](?!\S))?(?: in \S+| [(\[][^)\]]*[)\]])?"
 )
-_SCALED_UNIT = re.compile(r"(?:[(\[/]|in )(?:[mμunpk][sVA]|\w?Hz|dB\w*)\b")
+_FREQUENCY_NAME = re.compile(r"(?i)f|fr[eé][qck].*|周波数|频率|частота")
+_BETWEEN_TITLES_AND_SAMPLES = re.compile(r"""\s*(#|%|//)|[\s,;"]*[-+.]?\d|[\W_]*$""")
+_NAME_AND_VALUE = re.compile(r"[^(\[]*\w\W*[:=]")
+_PHASE_NAME = re.compile(r"(?!I_A|[UV]_V)[UVI]_[A-Za-z]")
 _ENDS_IN_A_VALUE = re.compile(r"(?i)(?<!channel)(?<!kanal)(?<!ch)(^|[ =:])\d[\d.,]*$")
 _SPICE_TRACE = re.compile(r"(?i)[-+]?(v|i[a-z]?)\(.*\)|.*#branch")
 _SYMBOL_AND_UNIT = re.compile(r"[vV]\([mμuk]?V\)|[iI]\([mμu]?A\)")
 _RIGOL_TRACE = re.compile(r"((?:CH|MATH)\d)([VA])")
 
 
-def find_titles(header: Sequence[str], shape: Shape) -> list[Heading] | None:
-    """A heading for each numeric column; None if units are stated but fit no column."""
+@dataclass(frozen=True)
+class Titles:
+    headings: list[Heading]
+    """One for each numeric column."""
+    others: list[str]
+    """The header's lines that are neither titles nor settings that we know."""
+
+
+def find_titles(header: Sequence[str], shape: Shape) -> Titles:
     rows = [(line, _title_cells(line, shape)) for line in reversed(header)]
     found = [UNTITLED] * len(shape.numeric)
-    stray_unit = False
+    others = [line for line in header if not split_setting(line, shape.separator)]
+    adjacent = True
     for position, (line, cells) in enumerate(rows):
         if cells is None:
-            is_setting = split_setting(line, shape.separator)
-            stray_unit |= not is_setting and bool(_SCALED_UNIT.search(clean(line)))
+            adjacent &= line not in others or bool(_BETWEEN_TITLES_AND_SAMPLES.match(line))
             continue
         headings = [_heading(cell, cells) for cell in cells]
+        # Words further up are titles only if they say so, by starting with the axis.
+        if not (adjacent or _names_an_axis(headings[0])):
+            continue
+        others = [other for other in others if other != line]
         if _has_odd_time_unit(cells, headings[0], rows[position + 1 :]):
             headings[0] = Heading("", None, cells[0])
             cells = cells[1:]
@@ -47,7 +62,18 @@ def find_titles(header: Sequence[str], shape: Shape) -> list[Heading] | None:
         if not all(parse_unit(cell) or _STANDS_FOR_A_UNIT.fullmatch(cell) for cell in cells):
             break
         found = [Heading("", heading.unit, heading.unknown_unit) for heading in found]
-    return None if stray_unit and not any(heading.unit for heading in found) else found
+    return Titles(found, others)
+
+
+def names_frequency(heading: Heading) -> bool:
+    """The unit decides; the name counts only where there is none."""
+    if heading.unit:
+        return heading.unit.base == "Hz"
+    return bool(_FREQUENCY_NAME.fullmatch(heading.name))
+
+
+def _names_an_axis(heading: Heading) -> bool:
+    return names_time(heading) or names_frequency(heading) or heading.name in ("X", "Index")
 
 
 def names_time(heading: Heading) -> bool:
@@ -80,7 +106,12 @@ def _title_cells(line: str, shape: Shape) -> list[str] | None:
     # ngspice puts blanks between its titles, and tabs between its numbers.
     if (shape.separator == SPACES and not shape.beside) or len(cells) == 1 < shape.width:
         cells = _spaced(text, shape.width)
-    if len(cells) <= shape.numeric[-1] or cells[0].endswith(":") or re.match(r"[-=_]{10}", text):
+        # In a table with other separators, words between blanks are a sentence.
+        if cells and shape.separator != SPACES and not _names_an_axis(_heading(cells[0], cells)):
+            return None
+    if len(cells) <= shape.numeric[-1] or re.match(r"[-=_]{10}", text):
+        return None
+    if cells[0].endswith(":") or (shape.numeric[0] == 0 and _is_name_and_value(cells[0])):
         return None
     titles = [clean(cells[at]) for at in shape.numeric]
     # Inputs may be titled 1 and 2, but only beside a title for time; else this is a damaged row.
@@ -88,6 +119,12 @@ def _title_cells(line: str, shape: Shape) -> list[str] | None:
     if numbered and not (titles[0] == "X" or names_time(parse_heading(titles[0]))):
         return None
     return None if is_number(titles[0]) or not any(titles) else titles
+
+
+def _is_name_and_value(cell: str) -> bool:
+    """`Range=5(mV)` is a setting, whereas `Vm1:Measured voltage` is a title."""
+    found = _NAME_AND_VALUE.match(cell)
+    return bool(found and re.match(r"\s*[-+.]?\d", cell[found.end() :]))
 
 
 def _is_key_and_values(text: str) -> bool:
@@ -123,9 +160,22 @@ def _heading(cell: str, row: Sequence[str]) -> Heading:
     if inner := re.fullmatch(r"[XY]\((CH ?\d)\)", cell):
         return Heading(inner[1], None)
     heading = parse_heading(cell)
+    if _PHASE_NAME.fullmatch(cell) or _only_ends_like_time(cell, heading, row):
+        return Heading(cell, None)
     # Neither the input A beside B, nor the last word of "ripple 20 mV", is a unit.
     in_a_sentence = _ENDS_IN_A_VALUE.search(heading.name) and cell[-1] not in ")]"
     return Heading(cell, None) if (cell == "A" and "B" in row) or in_a_sentence else heading
+
+
+def _only_ends_like_time(cell: str, heading: Heading, row: Sequence[str]) -> bool:
+    """`CH1 Min` is not in minutes, nor `Vout_s` in seconds."""
+    if not (heading.unit and heading.unit.base == "s") or re.search(r"[(\[{</]|\bin ", cell):
+        return False
+    if _TIME_NAME.fullmatch(heading.name):
+        return False
+    if heading.unit.factor == 60:
+        return bool(heading.name) or not all(map(parse_unit, row))
+    return bool(heading.name) and cell != row[0]
 
 
 def _merge(above: Heading, below: Heading) -> Heading:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import Enum, auto
 
 import numpy as np
 
 from detectors.capture.formats.timed.columns import BLOCK_ROWS, Column, Floats
+from detectors.capture.formats.timed.printing import Printing
 
 LATEST_TIME = 1e19
 _ROWS = np.arange(BLOCK_ROWS + 1.0)
@@ -51,30 +51,6 @@ class _Line:
         return np.asarray(np.abs(apart, out=apart))
 
 
-@dataclass(frozen=True)
-class _Printing:
-    """The significant digits and the last decimal place that any stamp uses."""
-
-    digits: int
-    finest: float
-    largest: float
-
-    @classmethod
-    def of(cls, times: Column) -> "_Printing":
-        stamps = np.concatenate(times.excerpts(16, 64))
-        forms = [Decimal(f"{stamp:.15g}").normalize().as_tuple() for stamp in stamps if stamp]
-        return cls(
-            max((len(form.digits) for form in forms), default=1),
-            10.0 ** min((int(form.exponent) for form in forms), default=0),
-            float(np.abs(stamps).max()),
-        )
-
-    def grain(self, times: Floats) -> Floats:
-        """The unit of each stamp's last digit."""
-        decades = np.floor(np.log10(np.maximum(np.abs(times), 1e-300)) + 1e-12)
-        return np.asarray(np.maximum(10.0 ** (decades - self.digits + 1), self.finest))
-
-
 def falls(times: Column) -> Iterator[int]:
     """The rows at which time runs backwards, or is no sensible number."""
     for first, block in times.blocks():
@@ -94,6 +70,12 @@ def is_paired(times: Column) -> bool:
     return True
 
 
+def is_stepped(times: Column) -> bool:
+    """Whether stamps often stand three times in a row. A simulator repeats a time only once."""
+    triples = (np.count_nonzero(block[2:] == block[:-2]) for _, block in times.blocks())
+    return bool(sum(triples) >= max(_PERVASIVE, len(times) / 100))
+
+
 def examine(times: Column, *, clocked: bool = False) -> Spacing:
     """`clocked` stamps come from an instrument's steady clock, so they may stray further."""
     if len(times) > 4 * BLOCK_ROWS and (exact := _exact_line(times)):
@@ -104,7 +86,7 @@ def examine(times: Column, *, clocked: bool = False) -> Spacing:
     line = _fit(times)
     if line is None:
         return Spacing(Kind.EVEN)
-    if _follows(times, line, clocked):
+    if _follows(times, line, clocked) or _follows(times, line, clocked, unevenly=True):
         return Spacing(Kind.EVEN, _roundest(line))
     return _diagnose(times, line)
 
@@ -146,7 +128,7 @@ def _fit(times: Column) -> _Line | None:
     return _Line(origin, offset, step, doubt)
 
 
-def _follows(times: Column, line: _Line, clocked: bool) -> bool:
+def _follows(times: Column, line: _Line, clocked: bool, *, unevenly: bool = False) -> bool:
     """Whether rounding explains every stamp's distance from the line, and every step."""
     slack = line.step * (0.2 if clocked else _EXACT)
     printing = None
@@ -155,14 +137,15 @@ def _follows(times: Column, line: _Line, clocked: bool) -> bool:
         distances = line.distances(first, block)
         if distances.max() <= slack:
             continue
-        printing = printing or _Printing.of(times)
-        grain = printing.grain(block)
+        printing = printing or Printing.of(times)
+        grain = printing.local_grain(block) if unevenly else printing.grain(block)
         step_grain = np.maximum(grain[1:], grain[:-1])
         errors = np.diff(block) - line.step
         # Stamps computed in single precision wobble throughout; exact ones get no such allowance.
         wobbles = np.count_nonzero(np.abs(errors) > step_grain + line.step / 100) >= _PERVASIVE
         noise = slack + (printing.largest * _SINGLE_PRECISION if wobbles else 0.0)
-        misfit = min(float(printing.grain(np.array(printing.largest))), line.step) / 10
+        coarsest = line.step if unevenly else float(printing.grain(np.array(printing.largest)))
+        misfit = min(coarsest, line.step) / 10
         if (distances > grain * (1.0 if clocked else 0.6) + noise + misfit).any():
             return False
         if (np.abs(errors) > step_grain + 2 * noise).any():
@@ -181,14 +164,15 @@ def _follows(times: Column, line: _Line, clocked: bool) -> bool:
 
 def _diagnose(times: Column, line: _Line) -> Spacing:
     """Tell an even record with rows missing from one whose steps vary by nature."""
-    printing = _Printing.of(times)
+    printing = Printing.of(times)
     usual = _usual_step(times)
     short = long = repeats = 0
     worst, worst_row = -math.inf, 0
     widest = np.zeros(4)
     for first, block in times.blocks():
         steps = np.diff(block)
-        grain = printing.grain(np.maximum(np.abs(block[1:]), np.abs(block[:-1])))
+        grains = printing.local_grain(block)
+        grain = np.maximum(grains[1:], grains[:-1])
         short += int(np.count_nonzero((steps > 0) & (steps < 0.75 * usual - 1.01 * grain)))
         long += int(np.count_nonzero(steps - usual > np.maximum(usual / 2, 0.98 * grain)))
         repeats += int(np.count_nonzero(steps == 0))

@@ -1,0 +1,43 @@
+"""An unknown layout is read only if no line of its header puts a column's unit in doubt."""
+
+import re
+from pathlib import Path
+
+from detectors.capture.formats.table.layout import Layout
+from detectors.capture.formats.table.roles import Input
+from detectors.capture.recording import ReadOptions
+from detectors.core.errors import CaptureError
+from detectors.text.headings import parse_unit
+from detectors.text.numbers import clean
+
+# A unit that belongs to no number, such as `values in mV`; not `ripple 20 mV`, nor `ms/div`.
+_LOOSE_UNIT = re.compile(r"(?:[(\[/:=]|\bin |\bunits? )\s*([^\W\d]{2,12})\b(?!/)")
+_MULTIPLIER = re.compile(r"(?i)\W*(y\W?(mult|inc)\w*|multiplier|scale factor|volts? per \w+)\W+\d")
+
+
+def require_accounted(path: Path, layout: Layout, source: Input, options: ReadOptions) -> None:
+    """The user's --scale and --rate settle the values and the time."""
+    clock = source.clock
+    timed = options.sample_rate or "interval" in layout.settings or "rate" in layout.settings
+    for line in map(clean, layout.unexplained):
+        units = (parse_unit(word) for word in _LOOSE_UNIT.findall(line))
+        bases = {u.base for u in units if u and (u.factor not in (1, 60) or u.base[:2] == "dB")}
+        in_levels = any(base.startswith("dB") for base in bases)
+        if source.assumed and options.scale is None:
+            if bases & {"V", "A"} or _MULTIPLIER.match(line):
+                raise _doubt(
+                    path, layout, line, "the values",
+                    "the volts per unit with --scale (1 for volts, 0.001 for millivolts)",
+                )  # fmt: skip
+            if in_levels:
+                raise _doubt(path, layout, line, "the values", "--scale 1 if they are volts")
+        if clock and clock.assumed and not timed and bases & {"s", "Hz"}:
+            raise _doubt(path, layout, line, "the first column", "the sample rate with --rate")
+
+
+def _doubt(path: Path, layout: Layout, line: str, what: str, option: str) -> CaptureError:
+    return CaptureError(
+        f"{path}: no title gives the unit of {what}, and the header's line {line[:60]!r} may or "
+        f"may not apply. Give {option}, or put titles such as Time (ms) and CH1 (mV) directly "
+        f"above line {layout.shape.first_line}."
+    )

@@ -1,0 +1,1 @@
+"""Instruments whose header settles every column, so that nothing about them is guessed."""
