@@ -113,7 +113,12 @@ class _Worker:
         limits = {"OMP_NUM_THREADS": str(self._threads)}
         limits |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
+        python, environment = sys.executable, {**os.environ, **limits, "PYTHONPATH": path}
+        if sys.platform == "win32" and sys.prefix != sys.base_prefix:
+            # A virtual environment's python.exe only launches the process that we must control.
+            python = getattr(sys, "_base_executable", python)
+            environment["__PYVENV_LAUNCHER__"] = sys.executable
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            env={**os.environ, **limits, "PYTHONPATH": path},
+            [python, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            env=environment,
         )  # fmt: skip

@@ -7,8 +7,10 @@ from typing import Literal
 
 from detectors.batch.folder import ResultsFolder
 from detectors.bench.setup import Setup
+from detectors.core.windows import change_time
 
 SKIPPED = "skipped"
+_FAT_TICK_NS = 10_000_000
 
 Stamp = tuple[int, ...]
 """What the file system says of a file; empty if it is missing."""
@@ -58,9 +60,13 @@ class Record:
         """Whether nothing has changed, as far as can be told without opening a file."""
         return (
             (self.scan_key, self.verdict_key) == (job.scan_key, job.verdict_key)
-            and self.inputs == tuple(map(input_stamp, self.paths(job)))
+            and self.has_inputs(tuple(map(input_stamp, self.paths(job))))
             and (self.outcome == SKIPPED or (self.has_result(job) and self.has_page(job)))
         )
+
+    def has_inputs(self, stamps: tuple[Stamp, ...]) -> bool:
+        """Whether these stamps prove that the capture is unchanged."""
+        return stamps == self.inputs and all(map(_has_change_time, stamps))
 
     def has_result(self, job: Job) -> bool:
         return bool(self.result) and self.result == output_stamp(job.folder.result(self.capture))
@@ -93,7 +99,13 @@ def input_stamp(path: Path) -> Stamp:
         status = os.stat(path)
     except OSError:
         return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return status.st_size, status.st_mtime_ns, change_time(path, status)
+
+
+def _has_change_time(stamp: Stamp) -> bool:
+    """FAT, as on a scope's USB stick, has none: it gives 0, or its coarse date once more."""
+    written, changed = stamp[1:] or (0, 0)
+    return changed != 0 and not (changed == written and changed % _FAT_TICK_NS == 0)
 
 
 def output_stamp(path: Path) -> Stamp:

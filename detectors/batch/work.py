@@ -74,7 +74,7 @@ def _reused(job: Job, earlier: Record | None) -> Answer | None:
         return None
     paths = earlier.paths(job)
     stamps = tuple(map(input_stamp, paths))
-    if stamps != earlier.inputs:
+    if not earlier.has_inputs(stamps):
         same_sizes = [stamp[:1] for stamp in stamps] == [stamp[:1] for stamp in earlier.inputs]
         if not same_sizes or keys.content_key(paths) != earlier.content:
             return None

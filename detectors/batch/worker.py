@@ -3,16 +3,19 @@
 import os
 import pickle
 import queue
-import sys
 import threading
-from typing import Any
+from typing import Any, BinaryIO
 
 
 def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A plug-in that prints must not garble the answers.
+    # On Windows, loading a DLL inspects the standard input, and so waits for any read of it.
+    questions = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(messages,), daemon=True).start()
+    threading.Thread(target=_listen, args=(questions, messages), daemon=True).start()
     from detectors.batch.work import process
 
     def receive() -> Any:
@@ -27,11 +30,11 @@ def serve() -> None:
         os._exit(0)
 
 
-def _listen(messages: "queue.SimpleQueue[bytes]") -> None:
+def _listen(questions: BinaryIO, messages: "queue.SimpleQueue[bytes]") -> None:
     """The input closes when the coordinator ends, even by kill -9. No worker outlives it."""
     try:
         while True:
             # Pickled twice, so that nothing is imported on this thread.
-            messages.put(pickle.load(sys.stdin.buffer))
+            messages.put(pickle.load(questions))
     finally:
         os._exit(0)

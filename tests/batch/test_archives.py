@@ -9,6 +9,7 @@ import pytest
 
 from detectors import InputError, load_spectrum
 from tests.batch.archives import FLAGS, margins, read_summary, save, save_sigmf, sines
+from tests.portable import WINDOWS, try_symlink
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -104,10 +105,10 @@ def test_every_damaged_capture_is_an_error_row(batch, archive):
     for name, content in damaged.items():
         (archive / name).write_bytes(content)
     np.save(archive / "none.npy", np.zeros(0))
-    (archive / "gone.npy").symlink_to("nowhere")
+    links = ["gone.npy"] if try_symlink("nowhere", archive / "gone.npy") else []
     summary = batch()
     errors = {row.capture: row.message for row in summary if row.outcome == "error"}
-    assert set(errors) == {*damaged, "none.npy", "gone.npy"}
+    assert set(errors) == {*damaged, "none.npy", *links}
     assert not any("fault in cispr" in text or str(archive) in text for text in errors.values())
     assert (summary.counts["pass"], summary.skipped) == (1, ())
 
@@ -127,12 +128,14 @@ def test_a_folder_that_cannot_be_listed_is_an_error_row(batch, archive, monkeypa
 
 
 def test_no_name_becomes_a_formula(batch, archive, results):
-    names = ["=1+1.npy", "+a.npy", "-a.npy", "@a.npy", 'a,"b"\nc.npy', "測定 µ.npy", "\udcff.npy"]
+    names = ["=1+1.npy", "+a.npy", "-a.npy", "@a.npy", "a,b.npy", "測定 µ.npy"]
+    names += [] if WINDOWS else ['a,"b"\nc.npy', "\udcff.npy"]
     for name in names:
         save(archive / name)
     assert batch().counts["pass"] == len(names)
     assert (results / "summary.csv").read_bytes().startswith(b"\xef\xbb\xbfcapture,")
-    expected = {*(f"'{name}" for name in names[:4]), *names[4:6], "\\udcff.npy"}
+    expected = {*(f"'{name}" for name in names[:4]), *names[4:7]}
+    expected |= set() if WINDOWS else {"\\udcff.npy"}
     assert set(read_summary(results)) == expected
     assert batch().unchanged == len(names)
 
@@ -140,7 +143,7 @@ def test_no_name_becomes_a_formula(batch, archive, results):
 def test_patterns_files_and_links(batch, archive, tmp_path):
     for name in ("a/x.npy", "a/deep/y.npy", "a/[1].npy", "b/z.npy"):
         save(archive / name)
-    (archive / "a/deep/up").symlink_to(archive / "a")
+    try_symlink(archive / "a", archive / "a/deep/up")
 
     def found(output, *paths):
         return sorted(row.capture for row in batch(paths, tmp_path / output))

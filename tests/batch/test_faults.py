@@ -2,9 +2,7 @@
 
 import errno
 import os
-import pty
 import re
-import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -30,6 +28,7 @@ from tests.batch.archives import (
     start,
     wait_for,
 )
+from tests.portable import OWN_TERMINAL, WINDOWS, press_ctrl_c
 
 COUNT = 12
 TWO = (*FLAGS, "--threads", "2")
@@ -49,6 +48,12 @@ def stored(results):
     return len(list(results.glob("*.h5")))
 
 
+def workers_of(run):
+    """On Windows, a virtual environment's launcher stands between us and the coordinator."""
+    family = psutil.Process(run.pid).children(recursive=True)
+    return [each for each in family if not each.children() and "python" in each.name()]
+
+
 def is_gone(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
@@ -61,7 +66,7 @@ def test_after_kill_9_the_rerun_ends_as_an_undisturbed_run(undisturbed, results)
     for moment in moments:
         with start(archive, "-o", results, *TWO) as run:
             wait_for(moment)
-            workers = psutil.Process(run.pid).children()
+            workers = workers_of(run)
             run.kill()
         wait_for(lambda workers=workers: all(map(is_gone, workers)))
     assert not (results / "summary.csv").exists()
@@ -74,11 +79,11 @@ def test_a_worker_that_dies_is_one_error_row(undisturbed, results):
     archive, expected = undisturbed
     with start(archive, "-o", results, *TWO) as run:
         wait_for(lambda: any(results.glob("*.partial")))
-        psutil.Process(run.pid).children()[0].kill()
+        workers_of(run)[0].kill()
         _, errors = run.communicate()
     first, *others = read_summary(results).values()
     assert (run.returncode, first["outcome"]) == (2, "error")
-    assert "the worker died (signal 9)" in errors
+    assert f"the worker died ({'status 15' if WINDOWS else 'signal 9'})" in errors
     assert [row["outcome"] for row in others] == ["pass"] * (COUNT - 1)
     assert not list(results.rglob("*.partial"))
     assert scan_many(archive, results, limit=LIMIT, **SETTINGS).scanned == 1
@@ -87,17 +92,18 @@ def test_a_worker_that_dies_is_one_error_row(undisturbed, results):
 
 def test_ctrl_c_says_so_and_leaves_only_whole_files(undisturbed, results):
     archive, expected = undisturbed
-    with start(archive, "-o", results, *TWO, start_new_session=True) as run:
+    with start(archive, "-o", results, *TWO, **OWN_TERMINAL) as run:
         wait_for(lambda: stored(results))
-        os.killpg(run.pid, signal.SIGINT)
+        press_ctrl_c(run)
         _, errors = run.communicate()
     assert run.returncode == 130
     assert errors == "error: interrupted; earlier results are untouched.\n"
     assert contents(results).items() <= expected.items()
 
 
+@pytest.mark.skipif(WINDOWS, reason="Python has no pseudo-terminal on Windows")
 def test_a_terminal_shows_the_time_remaining(undisturbed, results):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     shown, env = b"", {**os.environ, "TERM": "xterm", "COLUMNS": "100"}
     with start(undisturbed[0], "-o", results, *TWO, stderr=theirs, env=env):
         os.close(theirs)
@@ -113,7 +119,7 @@ def test_a_script_needs_no_main_guard(archive, tmp_path):
     script = "import detectors\nprint(detectors.scan_many('archive', 'out', sample_rate=2e6))\n"
     (tmp_path / "script.py").write_text(script)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
-    assert (done.stdout, done.stderr) == (b"<Summary: 1 done>\n", b"")
+    assert (done.stdout.strip(), done.stderr) == (b"<Summary: 1 done>", b"")
 
 
 def test_cores_are_all_used_and_never_oversubscribed():
@@ -149,13 +155,26 @@ def test_a_full_disk_ends_the_run_and_harms_nothing(batch, archive, results, mon
     assert contents(results) == before
 
 
+@pytest.mark.skipif(not WINDOWS, reason="only Windows cannot replace an open file")
+def test_a_summary_that_is_open_in_excel_is_refused_at_once(batch, archive, results):
+    save(archive / "a.npy")
+    batch()
+    save(archive / "b.npy")
+    with (
+        (results / "summary.csv").open(),
+        pytest.raises(InputError, match=r"summary\.csv: .*Excel"),
+    ):
+        batch()
+    assert stored(results) == 1
+
+
 def test_an_unwritable_folder_is_named(cispr, archive, tmp_path):
     save(archive / "a.npy")
     (tmp_path / "file").touch()
     for output, cause in (("file", "not a folder"), ("file/results", "cannot write")):
         done = cispr("batch", archive, "-o", tmp_path / output, *FLAGS)
         assert done.status == 2
-        assert f"{output}: " in done.err
+        assert f"{tmp_path / output}: " in done.err
         assert cause in done.err
 
 

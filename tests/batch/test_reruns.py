@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from detectors import InputError, version
+from detectors.batch import records
 from detectors.batch import work as worker
 from tests.batch.archives import (
     contents,
@@ -47,6 +48,16 @@ def test_only_new_and_changed_captures_are_scanned(batch, archive, results):
     assert work(batch()) == (2, 0, 1)
     assert margins(results) == pytest.approx({"01.npy": 24.5, "02.npy": -4, "new.npy": 6}, abs=0.02)
     assert (results / "00.npy.h5").exists()
+
+
+@pytest.mark.parametrize("on_windows", [True, False])
+def test_a_usb_stick_records_no_change_time(batch, archive, monkeypatch, on_windows):
+    monkeypatch.setattr(records, "change_time", lambda _, s: 0 if on_windows else s.st_mtime_ns)
+    for level, expected in ((40, (1, 0, 0)), (40, (0, 0, 1)), (50, (1, 0, 0))):
+        os.utime(save(archive / "a.npy", level), (946684800, 946684800))
+        summary = batch()
+        assert work(summary) == expected
+    assert summary.outcome == "fail"
 
 
 def test_a_change_in_the_samples_of_a_pair_is_noticed(batch, archive):
