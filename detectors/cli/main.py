@@ -1,7 +1,6 @@
 """The entry point: lists the commands and turns every ending into an exit status."""
 
 import gc
-import io
 import os
 import sys
 import traceback
@@ -10,7 +9,14 @@ from typing import Annotated
 
 import typer
 
-from detectors.cli.common.console import BAD_INPUT, CRASH, INTERRUPTED, print_error
+from detectors.cli.common.console import (
+    BAD_INPUT,
+    CRASH,
+    INTERRUPTED,
+    allow_any_encoding,
+    print_error,
+)
+from detectors.cli.common.wildcards import expand_wildcards
 from detectors.core.errors import InputError
 from detectors.core.keyword_errors import flags_in_errors
 from detectors.version import __version__
@@ -60,6 +66,8 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
         app = build_app(arguments[0] if arguments else None)
+        if sys.platform == "win32":
+            arguments = expand_wildcards(app, arguments)
         with flags_in_errors():
             app(arguments, prog_name="cispr")
     except SystemExit as ending:
@@ -94,9 +102,7 @@ def main() -> None:
     # We run our own threads, and an idle BLAS pool would only spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # Imports make many objects and no garbage.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    allow_any_encoding()
     sys.exit(run(sys.argv[1:]))
 
 

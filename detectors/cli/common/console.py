@@ -1,5 +1,7 @@
 """How commands speak: results to stdout; progress, warnings and errors to stderr."""
 
+import codecs
+import io
 import json
 import math
 import re
@@ -18,6 +20,18 @@ CRASH = 70
 INTERRUPTED = 130
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PLAIN_SIGNS = {
+    "µ": "u", "μ": "u", "Ω": "ohm", "±": "+/-", "–": "-", "−": "-", "×": "x", "·": "*", "²": "^2",
+    "⁴": "^4", "°": "deg", "…": "...", "≤": "<=", "≥": ">=", "→": "->", "∞": "inf", "’": "'",
+}  # fmt: skip
+
+
+def allow_any_encoding() -> None:
+    """Redirected output on Windows has the local code page, and Japan's has no µ."""
+    codecs.register_error("cispr-plain", _spell_plainly)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="cispr-plain")
 
 
 def finish(outcome: str) -> NoReturn:
@@ -74,6 +88,12 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
     ) as bar:  # fmt: skip
         task = bar.add_task(escape(_printable(label)), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    return _PLAIN_SIGNS.get(sign) or ascii(sign)[1:-1], error.start + 1
 
 
 def _printable(text: str) -> str:
