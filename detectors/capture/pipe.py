@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.capture.powershell import HEAD_BYTES, refuse_damaged_pipe
 from detectors.capture.samples import Block, CodedSamples, integer_coding
 from detectors.core.errors import CaptureError
 
@@ -142,6 +143,8 @@ class PipeSamples(CodedSamples):
             raise CaptureError(
                 f"{self._name}: the pipe broke ({error}). Check the program that feeds it."
             ) from None
+        if sys.platform == "win32" and self._length * self._width < HEAD_BYTES:
+            refuse_damaged_pipe(self._name, data[: min(filled, HEAD_BYTES)].tobytes())
         self._length += filled // self._width
         return data[: filled - filled % self._width].view(self._dtype)
 

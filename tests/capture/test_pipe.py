@@ -1,6 +1,5 @@
 import io
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -13,6 +12,7 @@ import pytest
 from detectors import load_spectrum, open_capture
 from detectors.capture import pipe
 from detectors.core.errors import CaptureError, SettingsError
+from tests.portable import OWN_TERMINAL, press_ctrl_c
 
 ROOT = Path(__file__).parents[2]
 CODES = np.random.default_rng(0).integers(-128, 128, 20_000).astype("i1")
@@ -80,14 +80,13 @@ def test_a_fifo_is_a_pipe_whose_name_tells_the_tuning(tmp_path):
     np.testing.assert_array_equal(capture.read(0, 20_000), IQ)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="SIGINT cannot be sent to one process on Windows")
 def test_ctrl_c_during_a_piped_scan_keeps_what_was_measured(tmp_path):
     # Half of full scale, 100 kHz above the centre. It outgrows the pipe, so that writing it
     # returns only once the scan is reading.
     tone = 64 * np.exp(2j * np.pi * np.arange(2_000_000) / 10)
     command = [sys.executable, "-m", "detectors", "scan", "-", "-o", tmp_path / "out.h5"]
     command += ["--format", "cs8", "--rate", "1M", "--center", "14M"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, cwd=ROOT) as scan:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, cwd=ROOT, **OWN_TERMINAL) as scan:
         try:
             scan.stdin.write(tone.view(float).round().astype("i1").tobytes())
             scan.stdin.flush()
@@ -95,7 +94,7 @@ def test_ctrl_c_during_a_piped_scan_keeps_what_was_measured(tmp_path):
             while not any(tmp_path.iterdir()) and time.monotonic() < deadline:
                 time.sleep(0.05)
             time.sleep(1)
-            scan.send_signal(signal.SIGINT)
+            press_ctrl_c(scan)
             assert scan.wait(60) == 0
         finally:
             scan.kill()

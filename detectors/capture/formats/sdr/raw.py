@@ -9,6 +9,7 @@ import numpy as np
 from detectors.capture.file_names import tuning_from_name
 from detectors.capture.full_scale import full_scale_coding
 from detectors.capture.pipe import PipeSamples, is_pipe, pipe_name
+from detectors.capture.powershell import HEAD_BYTES, refuse_damaged_file
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples, Samples
 from detectors.core.errors import CaptureError
@@ -76,6 +77,8 @@ def _read(kind: str, path: Path, options: ReadOptions) -> Recording:
         samples = PipeSamples(path, dtype, iq=iq, **full_scale_coding(dtype))
     else:
         file = BinaryFile(path)
+        edge = min(file.size, HEAD_BYTES)
+        refuse_damaged_file(str(path), file.read(0, edge), file.read(file.size - edge, edge))
         length, spare = divmod(file.size, dtype.itemsize * (2 if iq else 1))
         if spare:
             raise CaptureError(
