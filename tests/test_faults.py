@@ -16,11 +16,11 @@ import numpy as np
 import pytest
 
 from detectors import signals
+from detectors.capture.samples import BinaryFile
 from detectors.cli.main import run
 from detectors.core.outputs import replacing
 from detectors.spectrum.io.guarded_file import GuardedFile
-
-resource = pytest.importorskip("resource", reason="these faults are staged with POSIX calls")
+from tests.portable import WINDOWS, try_symlink
 
 ROOT = Path(__file__).parents[1]
 CAPTURE = "in.npy --rate 1M"
@@ -111,6 +111,8 @@ def earlier(name):
 @contextmanager
 def room_for(size):
     """The system refuses writes beyond this, as it does on a full disk."""
+    import resource
+
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
     try:
@@ -119,6 +121,7 @@ def room_for(size):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
+@pytest.mark.skipif(WINDOWS, reason="Windows cannot limit the size of a process's files")
 @every_writer
 def test_a_disk_that_fills_half_way(cispr, refused, line, suffix, inputs):
     output = Path("out" + suffix)
@@ -132,7 +135,7 @@ def test_an_unwritable_or_missing_folder(refused, monkeypatch, line, suffix, inp
     refused(f"{line} absent/out{suffix}", f"out{suffix}", "create the folder")
     output = earlier(f"locked/out{suffix}")
     Path("locked").chmod(0o555)
-    if os.geteuid() == 0:  # Permissions do not bind root.
+    if WINDOWS or os.geteuid() == 0:  # A folder's mode binds neither Windows nor root.
         system_open, access = os.open, os.access
 
         def guarded(path, *rest, **more):
@@ -142,7 +145,7 @@ def test_an_unwritable_or_missing_folder(refused, monkeypatch, line, suffix, inp
 
         monkeypatch.setattr(os, "open", guarded)
         monkeypatch.setattr(os, "access", lambda p, m: Path(p).name != "locked" and access(p, m))
-    refused(f"{line} {output}", output, "a folder that you can write to")
+    refused(f"{line} {output}", str(Path(output)), "a folder that you can write to")
 
 
 @every_writer
@@ -154,15 +157,23 @@ def test_two_runs_on_one_output(refused, line, suffix, inputs):
     assert Path(output).read_text() == "the first run's"
 
 
+@pytest.mark.skipif(not WINDOWS, reason="only Windows cannot replace an open file")
+@every_writer
+def test_an_output_that_is_open_in_excel(refused, line, suffix, inputs):
+    output = earlier("out" + suffix)
+    with open(output):
+        refused(f"{line} {output}", output, "has this file open", "choose another name")
+
+
 @every_writer
 def test_an_output_that_is_an_input(refused, line, suffix, inputs):
     output = Path("out" + suffix)
     for source in inputs.split():
         refused(f"{line} ./{source}", source)
-        for link in (output.symlink_to, output.hardlink_to):
-            link(source)
-            refused(f"{line} {output}", output.name, "would replace the input")
-            output.unlink()
+        for link in (try_symlink, os.link):
+            if link(source, output) is not False:
+                refused(f"{line} {output}", output.name, "would replace the input")
+                output.unlink()
 
 
 @every_writer
@@ -192,21 +203,21 @@ def test_ctrl_c_at_any_write_inside_hdf5(cispr, refused, monkeypatch):
 @pytest.fixture
 def once_samples_are_read(monkeypatch):
     def arrange(action):
-        read, pending = os.preadv, [action]
+        read, pending = BinaryFile._read_into, [action]
 
-        def hooked(descriptor, buffers, position):
-            if len(buffers[0]) > 20_000 and pending:
+        def hooked(file, buffer, position):
+            if len(buffer) > 20_000 and pending:
                 pending.pop()()
-            return read(descriptor, buffers, position)
+            return read(file, buffer, position)
 
-        monkeypatch.setattr(os, "preadv", hooked)
+        monkeypatch.setattr(BinaryFile, "_read_into", hooked)
 
     return arrange
 
 
 @pytest.mark.parametrize("line", CAPTURE_READERS)
 def test_ctrl_c_while_a_capture_is_read(refused, once_samples_are_read, line):
-    once_samples_are_read(lambda: os.kill(os.getpid(), signal.SIGINT))
+    once_samples_are_read(lambda: signal.raise_signal(signal.SIGINT))
     refused(line, "interrupted", status=130)
 
 

@@ -140,7 +140,7 @@ def test_a_bad_name_is_refused_before_the_scan(cispr, results, tmp_path, name, c
 def test_a_plot_never_replaces_an_input(cispr, results, tmp_path, command):
     original = results / ("before.npy" if command == "scan" else "before.h5")
     source = shutil.copy(original, tmp_path / original.name)
-    (tmp_path / "link.png").symlink_to(source)
+    os.link(source, tmp_path / "link.png")
     others = {"scan": ["--rate", RATE], "check": [], "merge": [results / "after.h5"]}[command]
     done = cispr(command, source, *others, "--plot", tmp_path / "link.png")
     assert done.status == 2

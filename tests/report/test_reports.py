@@ -7,6 +7,7 @@ import shutil
 import numpy as np
 import pytest
 
+from tests.portable import symlink
 from tests.report.results import LIMIT, STORED, Html, pdf_text, report_text
 
 
@@ -138,7 +139,7 @@ def test_wrong_usage_is_refused_with_its_remedy(cispr, results, tmp_path, monkey
         assert remedy in done.err
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [symlink, os.link])
 @pytest.mark.parametrize("victim", ["slow.h5", "slow.npy", "lisn.csv"])
 def test_a_report_never_replaces_an_input(cispr, results, tmp_path, monkeypatch, victim, link):
     monkeypatch.chdir(tmp_path)
