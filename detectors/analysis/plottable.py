@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Self
 
+from detectors.core.forcing import forcing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.outputs import StrPath
 
@@ -17,14 +18,17 @@ class Plottable:
         return self
 
     @names_keywords
-    def plot(self, path: StrPath | None = None) -> "Figure | None":
+    def plot(self, path: StrPath | None = None, *, force: bool = False) -> "Figure | None":
         """Draw it on a new Matplotlib figure, or save the picture that `--plot` would.
 
         Parameters
         ----------
         path : path
             A .png, .svg or .pdf file. Without it, the figure is returned.
+        force : bool
+            Let the picture replace a capture.
         """
         from detectors.report.notebook import plot_analysis
 
-        return plot_analysis(self, path)
+        with forcing(force):
+            return plot_analysis(self, path)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.capture.capture import Capture
+from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.core.errors import LimitError
 from detectors.core.ranges import Floats, describe
@@ -62,6 +63,7 @@ def until_ctrl_c(capture: Capture, stream: EnvelopeStream) -> Iterator[Envelope]
     """The stream's blocks. Ctrl-C ends a pipe, so that hours of observation are not lost."""
     if not capture.sequential or threading.current_thread() is not threading.main_thread():
         yield from stream
+        capture.refuse_changed()
         return
 
     def end_pipe(*_: object) -> None:
@@ -70,7 +72,8 @@ def until_ctrl_c(capture: Capture, stream: EnvelopeStream) -> Iterator[Envelope]
 
     before = signal.signal(signal.SIGINT, end_pipe)
     try:
-        yield from stream
+        with kept_when_stopped(capture):
+            yield from stream
     finally:
         signal.signal(signal.SIGINT, before)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from detectors.bench.setup import make_setup
+from detectors.core import forcing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.options import KEY_OF, OPTIONS
 
@@ -27,6 +28,7 @@ def takes_options(
 
     def decorate(function: Callable[..., _R]) -> Callable[..., _R]:
         signature = _signature(function, keys, positional)
+        writes = not forcing.OUTPUT_PARAMETERS.isdisjoint(signature.parameters)
 
         @functools.wraps(function)
         def with_keywords(*arguments: Any, **keywords: Any) -> _R:
@@ -40,8 +42,10 @@ def takes_options(
             return function(setup=make_setup(given.pop("config", None), **options), **given)
 
         with_keywords.__signature__ = signature  # type: ignore[attr-defined]
-        with_keywords.__doc__ = _documented(inspect.getdoc(function) or "", keys, positional)
-        return names_keywords(with_keywords)
+        with_keywords.__doc__ = _documented(
+            inspect.getdoc(function) or "", keys, positional, writes
+        )
+        return names_keywords(forcing.with_force(with_keywords) if writes else with_keywords)
 
     return decorate
 
@@ -74,11 +78,12 @@ def _signature(
     return signature.replace(parameters=sorted(own + added, key=lambda each: each.kind))
 
 
-def _documented(text: str, keys: Sequence[str], positional: Sequence[str]) -> str:
+def _documented(text: str, keys: Sequence[str], positional: Sequence[str], writes: bool) -> str:
     lines = ["Other Parameters", "----------------"]
     for row in (OPTIONS[key] for key in keys if key not in positional):
         kind = _TYPES[row.kind] + (", or a list" if row.many else "")
         lines += [f"{row.keyword} : {kind}", f"    `{row.flag}`. {row.help}"]
+    lines += ["force : bool", f"    `--force`. {forcing.HELP}"] if writes else []
     lines += ["config : path", "    A TOML file of these options. Keywords win.", "", ""]
     head, examples, tail = text.partition("Examples\n---")
     return f"{head.rstrip()}\n\n" + "\n".join(lines) + examples + tail

@@ -15,15 +15,18 @@ from detectors.bench.judging_record import (
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
+from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core.errors import SettingsError
 from detectors.core.outputs import StrPath
-from detectors.core.ranges import EVERYTHING
+from detectors.core.ranges import EVERYTHING, intersect
 from detectors.core.units import LEVEL_UNITS
 from detectors.spectrum.correcting import corrected_unit
 from detectors.spectrum.io.result_file import ResultWriter
+from detectors.spectrum.merge.evenness import with_evenness
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 
 Progress = Callable[[float, float | None], None]
@@ -45,9 +48,11 @@ def measure(
     capture = source if isinstance(source, Capture) else as_capture(source, setup.read)
     _refuse_before_scanning(capture, setup)
     inputs = (*capture.files, *setup.files)
-    with nullcontext() if output is None else ResultWriter(output, inputs) as writer:
+    storing = nullcontext() if output is None else ResultWriter(output, inputs)
+    with kept_when_stopped(capture), storing as writer:
         scanned = scan_only(capture, setup, writer, progress)
         verdict = judge(scanned, setup)
+        capture.refuse_changed()
         spectrum = writer.finish(verdict.spectrum) if writer else verdict.spectrum
     if keep_capture:
         spectrum = replace(spectrum, remeasure=scanned.remeasure)
@@ -63,7 +68,9 @@ def scan_only(
     """The corrected readings on the grid, before any final measurement."""
     from detectors.bench.channels import scan_channels
 
-    spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress)
+    with kept_when_stopped(capture):
+        spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress)
+    capture.refuse_changed()
     return with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
 
 
@@ -73,6 +80,9 @@ def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
     spectrum = with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
     if rules.ambient is not None:
         rules = replace(rules, ambient=ambient_for(spectrum, rules.ambient))
+    if setup.limit is not None:
+        scope = intersect(asked_ranges(spectrum, rules), setup.limit.ranges)
+        spectrum = with_evenness(spectrum, scope)
     return labelled(decide(spectrum, setup.limit, rules))
 
 

@@ -20,6 +20,15 @@ LARGEST_SAMPLE = 1e12
 """Instruments write 9.9e37 and the like for "overload"; no real sample comes near this."""
 
 
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    """With the change time: a scope whose clock is unset gives every file the same date."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Capture:
     """Samples with their rate and unit. Get one from `open_capture`."""
@@ -31,6 +40,20 @@ class Capture:
     path: Path | None = None
     tally: Tally = field(default_factory=Tally, init=False)
     """What `read` has seen so far."""
+
+    _stamps: list[tuple[int, ...] | None] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        self._stamps.extend(map(_stamp, self.files))
+
+    def refuse_changed(self) -> None:
+        """Readings of a file that was still being written would belong to no capture."""
+        for file, stamp in zip(self.files, self._stamps, strict=True):
+            if _stamp(file) not in (stamp, None):
+                raise CaptureError(
+                    f"{file}: it changed while it was read. Wait until it is saved or copied, "
+                    "then scan it again."
+                )
 
     def __repr__(self) -> str:
         return f"<Capture {self.name!r}: {self.format}, channel {self.channel!r}>"

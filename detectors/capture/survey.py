@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from detectors.capture import bystanders
 from detectors.capture.formats.arrays.hdf5 import is_result_file
 from detectors.capture.formats.sdr.raw import type_from_name
 from detectors.capture.formats.sdr.sigmf import metadata_beside
@@ -13,18 +14,11 @@ from detectors.capture.opening import read_head
 from detectors.capture.recording import ReadOptions
 from detectors.capture.registry import UnknownFormatError, detect_format
 from detectors.core.errors import InputError
-from detectors.text.decoding import looks_like_text
 
 # A file named like this that no reader recognises is damaged or unsupported, not a bystander.
 _CAPTURE_SUFFIXES = frozenset((
     ".bin", ".h5", ".hdf5", ".iq", ".isf", ".mat", ".npy", ".npz", ".raw", ".rf64", ".sigmf",
-    ".tdms", ".trc", ".wav", ".wfm",
-))  # fmt: skip
-# These stay bystanders when --format says that everything else is a capture.
-_DOCUMENT_SUFFIXES = frozenset((
-    ".bmp", ".doc", ".docx", ".gif", ".htm", ".html", ".ini", ".ipynb", ".jpeg", ".jpg", ".json",
-    ".log", ".md", ".pdf", ".png", ".py", ".rst", ".svg", ".tdms_index", ".toml", ".xls", ".xlsx",
-    ".xml", ".yaml", ".yml", ".zip",
+    ".tdms", ".trc", ".wav", ".wfm", ".alb", ".lvm", ".lwf", ".sdriq", ".sr", ".tr0",
 ))  # fmt: skip
 _RS_SAMPLES = ".wfm.bin"
 
@@ -44,7 +38,7 @@ def find_captures(paths: Iterable[Path], options: ReadOptions | None = None) -> 
     for path in dict.fromkeys(paths):
         if description := description_of(path):
             captures[description] = None
-        elif _may_be_capture(path, forced):
+        elif may_be_capture(path, forced):
             captures[path] = None
         else:
             skipped.append(path)
@@ -70,12 +64,13 @@ def description_of(path: Path) -> Path | None:
     return metadata_beside(path)
 
 
-def _may_be_capture(path: Path, forced: bool) -> bool:
+def may_be_capture(path: Path, forced: bool = False) -> bool:
+    """False only if it is plainly something else. `forced` says that --format was given."""
     suffix = path.suffix.lower()
     is_special = path.exists() and not path.is_file()  # Opening a FIFO would wait for ever.
-    if is_special or path.name.startswith("._") or path.name == ".DS_Store":
+    if is_special or bystanders.is_system_file(path):
         return False
-    if suffix in _DOCUMENT_SUFFIXES and forced:
+    if suffix in bystanders.SUFFIXES and forced:
         return False
     named_so = suffix in _CAPTURE_SUFFIXES or type_from_name(path) is not None
     try:
@@ -86,7 +81,7 @@ def _may_be_capture(path: Path, forced: bool) -> bool:
             return False
         detect_format(path, head)
     except UnknownFormatError:
-        return named_so or ((forced or suffix == ".csv") and not looks_like_text(head))
+        return named_so or bystanders.might_hold_samples(path, head)
     except (InputError, OSError):
         pass  # Opening it will say what is wrong.
     return True

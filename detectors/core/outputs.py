@@ -9,7 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from detectors.core import windows
-from detectors.core.errors import OutputError
+from detectors.core.errors import CaptureError, OutputError
+from detectors.core.forcing import is_forced
 from detectors.core.locks import NO_LINK, lock_file
 
 StrPath = str | os.PathLike[str]
@@ -89,9 +90,11 @@ def working_files(target: Path) -> tuple[Path, Path]:
 
 
 def refuse_inputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath]) -> None:
-    """Raise if an output is an input, or Windows would not let it be replaced. Call it early."""
+    """Raise if an output is an input or a capture, or cannot be replaced. Call it early."""
     names = list(outputs)
     _refuse_same(names, inputs)
+    for name in () if is_forced() else filter(os.path.isfile, names):
+        _refuse_loss(Path(name))
     if sys.platform != "win32":
         return
     for name in filter(os.path.isfile, names):
@@ -130,6 +133,22 @@ def _refuse_same(outputs: Iterable[StrPath], inputs: Iterable[StrPath]) -> None:
                         f"{output}: this output would replace the input {source}; "
                         "choose another name."
                     )
+
+
+def _refuse_loss(path: Path) -> None:
+    if path.suffix == ".partial":
+        return
+    from detectors.capture.overwriting import what_would_be_lost
+
+    try:
+        kind = what_would_be_lost(path)
+    except (OSError, CaptureError):
+        kind = "unreadable, and might be a capture"
+    if kind:
+        raise OutputError(
+            f"{path}: this file exists, and it is {kind}. Choose another name, or give --force to "
+            "replace it."
+        )
 
 
 def _stays_open(path: StrPath) -> bool:

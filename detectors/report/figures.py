@@ -92,8 +92,8 @@ def save_charts(
     plot_height = {1: 280.0, 2: 200.0}.get(len(charts), 140.0)
     frames = [ChartFrame(chart, _WIDTH - 2 * _MARGIN, plot_height, _TYPE_SIZE) for chart in charts]
     heights = [frame.height(chart) + _MARGIN for frame, chart in zip(frames, charts, strict=True)]
-    lettering, top = Lettering(), _MARGIN
-    with house_style(), replacing(path, inputs) as partial:
+    lettering, top = Lettering(viewer_draws=Path(path).suffix.lower() == ".svg"), _MARGIN
+    with house_style(), lettering.quietly(), replacing(path, inputs) as partial:
         sheet = PdfPage(_WIDTH, round(sum(heights) + 1.5 * _MARGIN), lettering)
         for chart, frame, height in zip(charts, frames, heights, strict=True):
             sheet.chart(chart, _MARGIN, top, frame)

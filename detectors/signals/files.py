@@ -5,8 +5,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from detectors.capture.overwriting import is_synthetic
 from detectors.capture.samples import Block
 from detectors.core.errors import OutputError
+from detectors.core.forcing import forcing
 from detectors.core.outputs import StrPath, replacing
 from detectors.signals.sampling import pieces
 
@@ -40,11 +42,10 @@ def save_signal(
     suffix = check_signal_path(path, center is not None, bits)
     if "synthetic" not in description.lower():
         description = f"synthetic {description}".strip()
-    with replacing(path) as partial, partial.open("wb") as file:
+    with forcing(is_synthetic(Path(path))), replacing(path) as partial, partial.open("wb") as file:
         if suffix == ".npy":
             # np.save would drop the cause of a failed write.
-            header = np.lib.format.header_data_from_array_1_0(samples)
-            np.lib.format.write_array_header_1_0(file, header)
+            _write_npy_header(file, samples)
             file.write(np.ascontiguousarray(samples).data)
         elif suffix == ".npz":
             facts = {"sample_rate": sample_rate, "center": center, "description": description}
@@ -54,6 +55,12 @@ def save_signal(
             _write_csv(file, samples, sample_rate, description)
         else:
             _write_isf(file, samples, sample_rate, description, bits)
+
+
+def _write_npy_header(file: BinaryIO, samples: Block) -> None:
+    """The header is a Python literal, so a comment can label the file."""
+    text = f"{np.lib.format.header_data_from_array_1_0(samples)!r} # synthetic".ljust(117) + "\n"
+    file.write(np.lib.format.magic(1, 0) + len(text).to_bytes(2, "little") + text.encode())
 
 
 def _write_csv(file: BinaryIO, samples: Block, sample_rate: float, description: str) -> None:

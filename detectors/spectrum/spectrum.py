@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from detectors.core.bounds import Bound
 from detectors.core.errors import SettingsError
+from detectors.core.forcing import forcing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
 from detectors.core.paths import file_of, shown
@@ -145,16 +146,22 @@ class Spectrum:
         return plot(self, limit, ax, label)
 
     @names_keywords
-    def save(self, path: "StrPath") -> None:
+    def save(self, path: "StrPath", *, force: bool = False) -> None:
         """Store it as HDF5, or as CSV if the name ends in .csv.
 
-        Only `scan(..., output=...)` also stores a spectrogram.
+        Only `scan(..., output=...)` also stores a spectrogram. `force` lets it replace a capture.
         """
         from detectors.spectrum.io.export import export_csv
         from detectors.spectrum.io.result_file import write_spectrum
 
         write = export_csv if Path(path).suffix.lower() == ".csv" else write_spectrum
-        write(self, path, self.files)
+        whole = self
+        if "limit" in self.settings and "limit_definition" not in self.settings:
+            from detectors.bench.judging_record import with_limit_itself
+
+            whole = with_limit_itself(self)
+        with forcing(force):
+            write(whole, path, self.files)
 
     def to_pandas(self) -> Any:
         """A DataFrame with a column for each detector. `attrs` has the unit and the warnings."""

@@ -57,7 +57,7 @@ def test_everything_is_read_back(tmp_path, stored):
     assert spectrum.requested == ((1e6, math.inf),)
     assert spectrum.warnings == (WARNING,)
     assert spectrum.sources == (SOURCE, Source("other"))
-    assert spectrum.settings == {"limit": "my-limit"}
+    assert spectrum.settings["limit"] == "my-limit"
     assert spectrum.origin["pk"].tolist() == [0, 0, 0, 1, 1]
     assert (spectrum.correction.transducers, spectrum.correction.offset) == ((PROBE,), 3)
     assert spectrum.correction.transducers[0].name == PROBE.name

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -35,7 +37,9 @@ class _Face:
 class Lettering:
     """Sets the text of one picture or document, and remembers what no font could show."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, viewer_draws: bool = False) -> None:
+        """`viewer_draws` is for SVG, which holds the text itself and uses the viewer's fonts."""
+        self._viewer_draws = viewer_draws
         self._missing: dict[str, None] = {}
 
     def set(self, artist: Text, text: str) -> Text:
@@ -49,10 +53,20 @@ class Lettering:
             faces = unlisted[:1]
             artist.get_fontproperties().set_file(faces[0].path)
         absent = [c for c in text if not any(ord(c) in face.characters for face in faces)]
+        if self._viewer_draws:
+            absent = []
         shown = {c: "" if unicodedata.category(c) in ("Cf", "Mn") else "?" for c in absent}
         self._missing |= {c: None for c in absent if shown[c]}
         artist.set(text=text.translate(str.maketrans(shown)), parse_math=False, usetex=False)
         return artist
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Matplotlib warns of each glyph that it lacks, even where the viewer draws it."""
+        with warnings.catch_warnings():
+            if self._viewer_draws:
+                warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            yield
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -61,7 +75,7 @@ class Lettering:
         message = (
             f'no installed font has {"".join(list(self._missing)[:12])}, so "?" stands in their '
             "place; install one (for Japanese, Noto Sans CJK: fonts-noto-cjk on Debian), or write "
-            "an HTML report, which uses the browser's fonts."
+            "an HTML report or an SVG, which use the viewer's fonts."
         )
         return (Notice.of("missing-font", message),)
 

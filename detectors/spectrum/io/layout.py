@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
+from detectors.core.paths import shown, without_folders
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.spectrum import Correction, Source, Spectrum
 from detectors.spectrum.transducer import Transducer
@@ -57,7 +58,7 @@ def write_readings(group: Node, axis: Node, spectrum: Spectrum) -> None:
         "detectors": spectrum.detectors,
         "coverage": spectrum.coverage,
         "requested": spectrum.requested,
-        "settings": spectrum.settings,
+        "settings": _without_folders(spectrum.settings),
         "corrections": spectrum.correction.description if spectrum.correction else (),
         "warnings": [asdict(notice) for notice in spectrum.warnings],
         "sources": [asdict(source) for source in spectrum.sources],
@@ -81,6 +82,12 @@ def rewrite_judging(file: Node, spectrum: Spectrum) -> None:
     file.attrs["settings"] = _json(spectrum.settings)
     file.pop("ambient", None)
     _write_ambient(file, spectrum)
+
+
+def _without_folders(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Format version 1 named a limit file by its absolute path."""
+    limit = settings.get("limit")
+    return {**settings, "limit": shown(limit)} if isinstance(limit, str) else settings
 
 
 def _write_ambient(group: Node, spectrum: Spectrum) -> None:
@@ -117,7 +124,10 @@ def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
         step=column("step"),
         coverage=_ranges(json.loads(group.attrs["coverage"])),
         requested=None if requested is None else _ranges(requested),
-        warnings=_records(Notice, group.attrs["warnings"]),
+        warnings=tuple(
+            replace(notice, message=without_folders(notice.message))
+            for notice in _records(Notice, group.attrs["warnings"])
+        ),
         sources=tuple(map(_with_bounds, _records(Source, group.attrs["sources"]))),
         settings=json.loads(group.attrs["settings"]),
         final=read_readings(group["final"], FINAL_AXIS) if "final" in group else None,

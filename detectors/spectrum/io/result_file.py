@@ -158,8 +158,9 @@ def read_spectrogram(
 @contextmanager
 def _opened(path: StrPath) -> Iterator[layout.Node]:
     try:
-        # Results are replaced, never changed, so no lock is needed; some shares have none.
-        with h5py.File(path, "r", locking=False) as file:
+        # Through a file object HDF5 takes no lock, which some shares lack and a result never
+        # needs. Nor does it clash with h5py or xarray, if they have the file open in this process.
+        with open(path, "rb") as disk, h5py.File(disk, "r") as file:
             _check_header(path, file)
             yield file
     except InputError:

@@ -1,0 +1,58 @@
+"""What would be lost if an output replaced a file."""
+
+import re
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+from detectors.core.errors import InputError
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_RESULT_SUFFIXES = (".h5", ".hdf5")
+_OUR_TEXT = re.compile(
+    rb"(\xef\xbb\xbf)?(frequency_hz,|Frequency \(Hz\),|capture,outcome,|<!doctype html|%PDF-)"
+    rb'|\x89PNG|\{\s*"format": "cispr-detectors',
+    re.IGNORECASE,
+)
+
+
+def what_would_be_lost(path: Path) -> str | None:
+    """What the file is, in words. None for our own outputs, empty files and notes."""
+    from detectors.capture.opening import read_head
+    from detectors.capture.registry import UnknownFormatError, detect_format
+    from detectors.capture.survey import may_be_capture
+
+    head = read_head(path)
+    if not head or _OUR_TEXT.match(head):
+        return None
+    if head.startswith(_HDF5):
+        return None if _is_result(path, head) else "an HDF5 file that is not a result of cispr"
+    with suppress(InputError):
+        try:
+            detect_format(path, head)
+        except UnknownFormatError:
+            if path.suffix.lower() in _RESULT_SUFFIXES:
+                return None  # A result that has been damaged.
+    return "a capture, or might be one" if may_be_capture(path) else None
+
+
+def is_synthetic(path: Path) -> bool:
+    """Whether `cispr generate` wrote it, by the label at the start of the file."""
+    if not path.is_file():
+        return False
+    with suppress(OSError, KeyError, zipfile.BadZipFile), path.open("rb") as file:
+        head = file.read(300)
+        if head.startswith(b"PK"):
+            with zipfile.ZipFile(file) as archive, archive.open("description.npy") as label:
+                head = label.read(4096).replace(b"\0", b"")
+        return b"synthetic" in head.lower()
+    return False
+
+
+def _is_result(path: Path, head: bytes) -> bool:
+    from detectors.capture.formats.arrays.hdf5 import is_result_file
+
+    try:
+        return is_result_file(path, head)
+    except InputError:  # Cut short, but its first attribute still says whose it was.
+        return b"cispr-detectors" in head
