@@ -21,6 +21,7 @@ from detectors.bench.setup import Setup
 from detectors.capture.survey import samples_of
 from detectors.core import options
 from detectors.core.errors import CaptureError, InputError
+from detectors.core.forcing import is_forced
 from detectors.core.outputs import StrPath
 
 Progress = Callable[[float, float], None]
@@ -75,7 +76,7 @@ def run_batch(
     with folder.claimed(), Journal(folder, given.root) as journal:
         job = Job(
             journal.root, folder, setup, keys.scan_key(setup), keys.verdict_key(setup),
-            keys.software(),
+            keys.software(), is_forced(),
         )  # fmt: skip
         listing = list_files(given, job.root, folder, setup.files)
         tally = _Tally(job, listing.skipped)

@@ -27,6 +27,8 @@ class Job:
     scan_key: str
     verdict_key: str
     software: str
+    force: bool = False
+    """Whether a result may replace a file that is no result."""
 
 
 @dataclass(frozen=True)

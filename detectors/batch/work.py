@@ -32,8 +32,10 @@ from detectors.capture.registry import UnknownFormatError, detect_format
 from detectors.capture.survey import find_captures
 from detectors.compliance.verdict.emissions import decibels
 from detectors.compliance.verdict.verdict import Verdict
-from detectors.core.errors import CaptureError, InputError, OutputError
+from detectors.core.errors import InputError, OutputError
+from detectors.core.forcing import forcing
 from detectors.core.outputs import BusyError, DiskFullError, write_error
+from detectors.core.paths import without_folders
 from detectors.receiver.provenance import sample_file
 from detectors.spectrum.io import layout
 
@@ -66,7 +68,7 @@ def process(job: Job, task: Task) -> Answer:
             f"a fault in cispr ({error!r} in {Path(place.filename).name}, line {place.lineno}); "
             "please report it."
         )
-    return failure(task.capture, message.replace(os.path.join(job.root, ""), ""))
+    return failure(task.capture, without_folders(message.replace(os.path.join(job.root, ""), "")))
 
 
 def _reused(job: Job, earlier: Record | None) -> Answer | None:
@@ -96,14 +98,9 @@ def _scanned(job: Job, task: Task) -> Answer:
     if capture is None:
         return Answer(record, "none")
     stamps = (*record.inputs, *map(input_stamp, capture.files[1:]))
-
-    def refuse_changed(done: float, total: float | None) -> None:
-        # At the end of the scan, while any earlier result is still in place.
-        if done == total and stamps != tuple(map(input_stamp, capture.files)):
-            raise CaptureError(f"{path}: it changed while it was read; run the batch again.")
-
-    _make_room(result, known=was_a_capture)
-    verdict = measure(capture, job.setup, result, refuse_changed)
+    _make_room(result, known=was_a_capture, force=job.force)
+    with forcing():
+        verdict = measure(capture, job.setup, result)
     hashed, sha256 = sample_file(capture), verdict.spectrum.sources[0].sha256
     centers = [center or 0.0 for center in capture.centers if capture.iq]
     record = replace(
@@ -128,20 +125,26 @@ def _open(path: Path, job: Job) -> Capture | None:
         raise
 
 
-def _make_room(result: Path, known: bool) -> None:
+def _make_room(result: Path, known: bool, force: bool) -> None:
     """Only a result of ours is ever replaced. `known` vouches for one that has been damaged."""
     try:
         result.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(result.parent, error) from None
-    if not os.path.isfile(result):
+    if force or not os.path.isfile(result):
         return
     is_ours, version = known, 0
-    with suppress(OSError, KeyError, ValueError), h5py.File(result, "r", locking=False) as file:
+    with (
+        suppress(OSError, KeyError, ValueError),
+        result.open("rb") as disk,
+        h5py.File(disk, "r") as file,
+    ):
         is_ours = str(file.attrs.get("format")) == layout.FORMAT
         version = int(file.attrs["format_version"]) if is_ours else 0
     if not is_ours:
-        raise OutputError(f"{result}: this file is in the way and is no result; move it away.")
+        raise OutputError(
+            f"{result}: this file is in the way and is no result; move it away, or give --force."
+        )
     if version > layout.FORMAT_VERSION:
         raise OutputError(
             f"{result}: it has format version {version}, which is newer than version "

@@ -16,6 +16,7 @@ from detectors.cli.common.console import (
     allow_any_encoding,
     print_error,
 )
+from detectors.cli.common.force_flag import add_force_flags
 from detectors.cli.common.wildcards import expand_wildcards
 from detectors.core.errors import InputError
 from detectors.core.keyword_errors import flags_in_errors
@@ -43,6 +44,7 @@ def build_app(only: str | None = None) -> typer.Typer:
             app.add_typer(module.app, name=name)
         else:
             app.command(name)(module.command)
+    add_force_flags(app)
     _keep_summaries_whole(app)
     return app
 
