@@ -1,6 +1,6 @@
 """How `cispr batch` scales with cores and with the number of files.
 
-    python benchmarks/batch.py [--captures 200] [--tiny 10000] [--cluster 1000]
+    python -m benchmarks.batch [--captures 200] [--tiny 10000] [--cluster 1000]
 
 The captures are synthetic and go to a temporary folder, which needs 2.5 GB. A count of 0 leaves
 a part out. Exits with 1 if a target is missed. Needs Linux, two cores and, for --cluster, Dask.
@@ -9,7 +9,6 @@ a part out. Exits with 1 if a target is missed. Needs Linux, two cores and, for 
 import argparse
 import json
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -18,6 +17,8 @@ import time
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+
+from benchmarks import processes
 
 LEAST_SPEED_UP = 1.7
 MOST_RERUN_SHARE = 0.05
@@ -54,12 +55,23 @@ def coordinate(arguments: list[str]) -> None:
     try:
         main()
     finally:
-        usage = resource.getrusage(resource.RUSAGE_SELF)
-        print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, file=sys.stderr)
+        mebibytes, cpu = processes.own_usage()
+        print(cpu, mebibytes * processes.MB_PER_MIB, file=sys.stderr)
 
 
 def batch(archive: Path, results: Path, *flags: str, cores: int = 2, limit: str = LIMIT) -> Run:
-    command = [sys.executable, __file__, "batch", archive, "-o", results, "--limit", limit, *flags]
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks.batch",
+        "batch",
+        archive,
+        "-o",
+        results,
+        "--limit",
+        limit,
+        *flags,
+    ]
     os.sync()
     began, before = time.perf_counter(), cpu_of_others()
     done = subprocess.run(
@@ -122,7 +134,9 @@ def full_size(folder: Path, count: int) -> list[bool]:
     written = sum(path.stat().st_size for path in results.rglob("*") if path.is_file())
     other = batch(archive, results, limit="cispr32-a-mains")
     few = [copies(sample, folder / "few", 4), folder / "few-results"]
-    plans = json.loads(subprocess.check_output([sys.executable, __file__, "plans", *few]))
+    plans = json.loads(
+        subprocess.check_output([sys.executable, "-m", "benchmarks.batch", "plans", *few])
+    )
     print(f"{count} captures of 20 ms at 100 MS/s")
     print(f"  each: {sample.stat().st_size / 1e6:.1f} MB read, {written / count / 1e6:.1f} written")
     for name, run in (("one core", one), ("two cores", two), ("again", again), ("class A", other)):

@@ -1,6 +1,6 @@
 """What reading a binary oscilloscope file adds to a scan, in time and in memory.
 
-    python benchmarks/binary_formats.py [--samples 20e6] [--repeats 5] [--gigabytes 2]
+    python -m benchmarks.binary_formats [--samples 20e6] [--repeats 5] [--gigabytes 2]
 
 Each synthetic file is scanned in band B, in turn with the same samples as a float32 array, and the
 best processor and wall times of each are compared. The file is in the page cache. Then `cispr
@@ -9,8 +9,6 @@ if the large scan holds 512 MiB or more. Needs Linux or macOS.
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import detectors
+from benchmarks import processes
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.capture import scope_files as files
@@ -89,12 +88,9 @@ def peak_memory(folder: Path, gigabytes: float) -> float:
         for _ in range(blocks):
             file.write(block)
     command = [sys.executable, "-m", "detectors", "scan", str(path), "-o", str(folder / "large.h5")]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
+    finished = processes.run(command)
     path.unlink()
-    if status:
-        sys.exit("the scan of the large file failed")
-    return usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+    return finished.resident_mib
 
 
 def main() -> int:

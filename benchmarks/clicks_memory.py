@@ -1,6 +1,6 @@
 """Peak memory of `cispr clicks` on a short and on a 10-minute IQ recording.
 
-    python benchmarks/clicks_memory.py [--minutes 10] [--rate 250000]
+    python -m benchmarks.clicks_memory [--minutes 10] [--rate 250000]
 
 Each recording is 16-bit IQ: noise, and a 50 ms click every 6 s. It is written to a temporary
 folder (1 MB per second at the default rate). Exits with 1 if a click is missed, or if the long
@@ -9,14 +9,14 @@ recording takes over 10 % more memory than the short one. Needs Linux or macOS.
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks import processes
 
 PERIOD = 6
 CENTER = 480e3
@@ -41,14 +41,9 @@ def run_clicks(path: Path, rate: int) -> tuple[dict, float, float]:
     flags = {"--rate": rate, "--center": CENTER, "--scale": FULL_SCALE, "--at": FREQUENCY}
     command = [sys.executable, "-m", "detectors", "clicks", str(path), "--json"]
     command += ["--limit", "cispr14-mains", *(f"{key}={value}" for key, value in flags.items())]
-    began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        output, errors = process.stdout.read(), process.stderr.read()
-        usage = os.wait4(process.pid, 0)[2]
-    if not output:
-        sys.exit(errors.decode())
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return json.loads(output), time.perf_counter() - began, megabytes
+    finished = processes.run(command, status=(0, 1, 3))
+    megabytes = finished.resident_mib * processes.MB_PER_MIB
+    return json.loads(finished.output), finished.seconds, megabytes
 
 
 def main() -> int:
@@ -68,7 +63,7 @@ def main() -> int:
             path = Path(folder, "clicks.cs16")
             # In a process of its own: a child's peak memory starts from its parent's.
             flags = [f"--minutes={minutes}", f"--rate={arguments.rate}", f"--write={path}"]
-            subprocess.run([sys.executable, __file__, *flags], check=True)
+            subprocess.run([sys.executable, "-m", "benchmarks.clicks_memory", *flags], check=True)
             size = path.stat().st_size / 1e6
             result, seconds, peak = run_clicks(path, arguments.rate)
         clicks = result["frequencies"][0]["clicks"]

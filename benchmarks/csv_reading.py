@@ -1,6 +1,6 @@
 """How fast a CSV capture is read, beside pandas, and in how much memory.
 
-python benchmarks/csv_reading.py [--megabytes 200] [--no-pandas]
+python -m benchmarks.csv_reading [--megabytes 200] [--no-pandas]
 
 Each reading runs in a process of its own, imports excluded, on a file that the system has cached.
 Ours includes checking the time column and reading every sample back.
@@ -14,6 +14,8 @@ import time
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks import processes
 
 ROWS_AT_ONCE = 100_000
 # The header, the separator and the decimal mark.
@@ -68,18 +70,9 @@ def read_with_pandas(path: Path, style: str) -> float:
 READERS = {"cispr": read_with_cispr, "pandas": read_with_pandas}
 
 
-def peak_mebibytes() -> float:
-    if sys.platform == "win32":
-        return float("nan")
-    import resource
-
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**20
-
-
 def measure(reader: str, path: Path, style: str) -> tuple[float, float]:
     """MB/s and the peak resident MiB."""
-    command = [sys.executable, __file__, "--read", reader, str(path), style]
+    command = [sys.executable, "-m", "benchmarks.csv_reading", "--read", reader, str(path), style]
     seconds, memory = map(float, subprocess.check_output(command).split())
     return path.stat().st_size / 1e6 / seconds, memory
 
@@ -92,7 +85,7 @@ def main() -> None:
     options = parser.parse_args()
     if options.read:
         reader, path, style = options.read
-        print(READERS[reader](Path(path), style), peak_mebibytes())
+        print(READERS[reader](Path(path), style), processes.own_usage()[0])
         return
     print(f"{options.megabytes:g} MB       MB/s   MiB | pandas MB/s   MiB | speed ratio")
     with tempfile.TemporaryDirectory() as folder:

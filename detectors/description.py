@@ -12,6 +12,7 @@ from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
+from detectors.core.paths import shown
 from detectors.core.ranges import union
 from detectors.receiver.bands import BANDS, Band
 from detectors.receiver.engine.geometry import settling_time
@@ -104,7 +105,7 @@ def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
     samples = None if capture.sequential else len(capture)
     placed = rate is not None and "center" not in capture.missing
     return Description(
-        file=capture.name,
+        file=shown(capture.name),
         format=capture.format,
         instrument=capture.instrument,
         channels=capture.channels,

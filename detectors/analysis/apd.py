@@ -16,6 +16,7 @@ from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
+from detectors.core.paths import shown
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.bands import NOISE_PER_6DB_BANDWIDTH
@@ -160,7 +161,7 @@ def amplitude_distribution(
     readings = {"pk": peak, "mean": total / samples, "rms": math.sqrt(total_square / samples)}
     independent = duration * NOISE_PER_6DB_BANDWIDTH * stream.band.width_6db(stream.rbw)
     return AmplitudeDistribution(
-        name=capture.name,
+        name=shown(capture.name),
         frequency=frequency,
         rbw=stream.rbw,
         unit=scale.unit,

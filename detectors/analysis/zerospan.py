@@ -21,6 +21,7 @@ from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
+from detectors.core.paths import shown
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
@@ -143,7 +144,7 @@ def zero_span(
     repetition = finder.finish() if peak > _rounding_floor(capture) else None
     notices += [] if periodic else timing.edge_warnings(capture, stream.band.width_6db(stream.rbw))
     return ZeroSpan(
-        name=capture.name,
+        name=shown(capture.name),
         frequency=frequency,
         rbw=stream.rbw,
         unit=scale.unit,

@@ -4,10 +4,10 @@ A line is added after the capture's files are in place, and holds their stamps. 
 lost, torn or out of date can only cause a scan, never a wrong row.
 """
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from types import TracebackType
@@ -94,15 +94,20 @@ class Journal:
         return header, lines
 
     def _header(self) -> dict[str, Any]:
-        header = {"format": FORMAT, "format_version": FORMAT_VERSION, "root": str(self.root)}
-        with suppress(ValueError):  # On another drive.
+        """The root from the results and as a hash, so that either folder can be moved."""
+        header = {"format": FORMAT, "format_version": FORMAT_VERSION, "root_key": _key(self.root)}
+        try:
             header["relative_root"] = os.path.relpath(self.root, self._folder.path)
+        except ValueError:  # On another drive, only an absolute path leads there.
+            header["root"] = str(self.root)
         return header
 
     def _earlier_root(self, header: dict[str, Any]) -> str:
         """The present root, if the earlier one is gone: the archive was renamed or moved."""
         stored = (header.get(key) for key in ("relative_root", "root"))
         places = [os.path.normpath(self._folder.path / p) for p in stored if isinstance(p, str)]
+        above = (self.root, *self.root.parents)
+        places += [str(folder) for folder in above if _key(folder) == header.get("root_key")]
         places = [place for place in places if os.path.isdir(place)]
         if not places or any(same_file(place, self.root) for place in places):
             return str(self.root)
@@ -163,3 +168,7 @@ def _record(line: bytes) -> Record | None:
 
 def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _key(folder: Path) -> str:
+    return hashlib.sha256(os.fsencode(folder)).hexdigest()[:24]

@@ -17,6 +17,7 @@ from detectors.capture.opening import CaptureLike, as_capture, read_options
 from detectors.core import options
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.outputs import StrPath
+from detectors.core.paths import shown
 from detectors.core.units import format_hz, parse_positive, parse_quantity
 from detectors.receiver.bands import band_at
 from detectors.receiver.ranges import usable_range
@@ -174,7 +175,9 @@ def measure_tone(capture: Capture, level: float, frequency: float | None = None)
             f"{capture.name}: the line at {format_hz(exact)} is not a steady sine; switch off "
             "modulation and automatic gain, or leave out the start with --from."
         )
-    return Tone(capture.name, exact, reading, spectrum.unit, level, (low, high), capture.files)
+    return Tone(
+        shown(capture.name), exact, reading, spectrum.unit, level, (low, high), capture.files
+    )
 
 
 def calibration_table(

@@ -10,6 +10,7 @@ from detectors.cli.common.console import print_json, print_warnings, say
 from detectors.cli.common.setup_flags import with_setup
 from detectors.core import options
 from detectors.core.notices import unique
+from detectors.core.paths import shown_apart
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -55,7 +56,11 @@ def command(
     entries, notices = write_report(results, output, setup, title, plot)
     print_warnings(unique(notices))
     if as_json:
-        outcomes = [{"result": str(entry.path), "outcome": entry.outcome} for entry in entries]
+        names = shown_apart([entry.path for entry in entries])
+        outcomes = [
+            {"result": name, "outcome": entry.outcome}
+            for name, entry in zip(names, entries, strict=True)
+        ]
         warnings = [notice.to_json() for notice in unique(notices)]
         print_json({"outcome": "done", "results": outcomes, "warnings": warnings})
         return

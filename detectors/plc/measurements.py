@@ -15,6 +15,7 @@ from detectors.capture.opening import as_capture, read_head
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import CaptureError, SpectrumError
 from detectors.core.notices import Notice, unique
+from detectors.core.paths import shown
 from detectors.core.ranges import Ranges, intersect
 from detectors.receiver.provenance import sha256_of
 from detectors.spectrum.spectrum import Spectrum
@@ -78,7 +79,7 @@ def worst_verdict(verdicts: Sequence[Verdict]) -> Verdict:
 def describe_files(paths: Iterable[Path], hashed: bool) -> list[dict[str, Any]]:
     return [
         {
-            "name": str(path),
+            "name": shown(path),
             "size": path.stat().st_size,
             "sha256": sha256_of(path) if hashed else None,
         }

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from detectors.analysis.plottable import Plottable
+from detectors.core.forcing import forcing
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
+from detectors.core.paths import file_of
 from detectors.spectrum.spectrum import Source
 from detectors.stored_json import write_stored
 
@@ -114,6 +116,7 @@ class Clicks(Plottable):
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 
-    def save(self, path: StrPath, inputs: tuple[StrPath, ...] = ()) -> None:
+    def save(self, path: StrPath, inputs: tuple[StrPath, ...] = (), *, force: bool = False) -> None:
         """Store it for `cispr report`, unless that would replace the capture or `inputs`."""
-        write_stored(path, "clicks", self.to_json(), (self.source.name, *inputs))
+        with forcing(force):
+            write_stored(path, "clicks", self.to_json(), (file_of(self.source.name), *inputs))

@@ -10,6 +10,7 @@ import numpy as np
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.emissions import Emission, decibels
 from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.forcing import forcing
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
 from detectors.plc.measurements import describe_files, uncovered_by_all, worst_verdict
@@ -79,7 +80,7 @@ class Assessment:
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, *, force: bool = False) -> None:
         """Store it, with each test's curves, for `cispr report`."""
         body = self.to_json()
         for row, test in zip(body["tests"], self.tests, strict=True):
@@ -87,7 +88,8 @@ class Assessment:
             if curves := _curves(test):
                 row["curves"] = curves
         inputs = [self._plan, *(file for test in self.tests for file in test._files)]
-        write_stored(path, "plc-assess", body, inputs)
+        with forcing(force):
+            write_stored(path, "plc-assess", body, inputs)
 
 
 def _curves(test: AssessedTest) -> dict[str, Any] | None:

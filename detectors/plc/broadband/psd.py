@@ -16,6 +16,7 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import CaptureError
+from detectors.core.forcing import forcing
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
@@ -87,13 +88,14 @@ class TransmitPsd(Plottable):
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 
-    def save_csv(self, path: StrPath) -> None:
+    def save_csv(self, path: StrPath, *, force: bool = False) -> None:
         limits = allowance.proposed_limits(self.frequency)
         field = self.psd + self.field - self.highest
         titles = ["Frequency (Hz)", "PSD (dBm/Hz)", "Predicted field (dBuV/m)"]
         titles += [f"Proposed limit, {name} (dBm/Hz)" for name in limits]
         rows = np.column_stack([self.frequency, self.psd, field, *limits.values()]).round(2)
-        write_csv(path, [titles, *rows.tolist()], self._files)
+        with forcing(force):
+            write_csv(path, [titles, *rows.tolist()], self._files)
 
 
 @takes_options(options.READ)
