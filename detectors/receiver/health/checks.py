@@ -1,30 +1,92 @@
 """The checks that every command makes of a capture, whatever it measures."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from detectors.capture.capture import Capture
+from detectors.core.bounds import Bound
 from detectors.core.notices import Notice, unique
 from detectors.core.units import format_seconds
 from detectors.receiver.health.dc_spike import spike_near
+from detectors.receiver.health.instrument import codes, droop, noise, spurs
+from detectors.receiver.health.instrument.aliasing import aliasing_bound
+from detectors.receiver.health.instrument.clipping import clipped_count
+from detectors.receiver.health.instrument.excerpts import Excerpts
+from detectors.spectrum.spectrum import Source
+
+_SIMULATED_RUNS = 16
+
+
+@dataclass(frozen=True)
+class Health:
+    warnings: tuple[Notice, ...]
+    bounds: tuple[Bound, ...]
+    code_step: float | None
+    swing: float | None
+    full_scale: float | None
+
+    def noted_in(self, source: Source) -> Source:
+        return replace(
+            source, bounds=(*source.bounds, *self.bounds), code_step=self.code_step,
+            swing=self.swing, full_scale=self.full_scale,
+        )  # fmt: skip
+
+
+def examine(segments: Sequence[Capture]) -> Health:
+    """Ask after the segments have been read."""
+    capture, excerpts = segments[0], Excerpts(segments)
+    varied = any(segment.tally.varied for segment in segments)
+    clipped = sum(segment.clipped() for segment in segments)
+    step, bounds = capture.quantum, []
+    if time_steps := list(filter(None, (each.time_step for each in segments[:_SIMULATED_RUNS]))):
+        bounds += droop.time_step_bounds(max(time_steps))
+    elif varied and len(excerpts.frames):
+        step = codes.code_step(excerpts)
+        spectra = noise.Spectra(excerpts, step)
+        clipped = clipped or clipped_count(excerpts, step, spectra.noise)
+        bounds += _instrument_bounds(excerpts, spectra)
+    warnings = [
+        *capture.warnings,
+        *_clipped(clipped),
+        *_interrupted(capture),
+        *_no_signal(segments),
+        *(Notice.of("aliasing", each.message) for each in bounds if each.code == "aliasing"),
+    ]
+    swing = (excerpts.high - excerpts.low) / 2 if varied and not time_steps else None
+    return Health(unique(warnings), tuple(bounds), step, swing, capture.full_scale)
 
 
 def capture_warnings(
     segments: Sequence[Capture], frequencies: Sequence[float] = (), rbw: float = 0.0
 ) -> tuple[Notice, ...]:
     """Ask after the segments have been read. An analysis names its `frequencies` and `rbw`."""
-    return unique(
-        [
-            *segments[0].warnings,
-            *_clipped(segments),
-            *_interrupted(segments[0]),
-            *_no_signal(segments),
-            *(notice for each in segments for notice in spike_near(each, frequencies, rbw)),
-        ]
-    )
+    spikes = (notice for each in segments for notice in spike_near(each, frequencies, rbw))
+    return unique([*examine(segments).warnings, *spikes])
 
 
-def _clipped(segments: Sequence[Capture]) -> Iterator[Notice]:
-    if count := sum(segment.clipped() for segment in segments):
+def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[Bound]:
+    capture, step = excerpts.capture, spectra.step
+    digitised = step is not None and codes.flickers(excerpts.frames.real, step)
+    if capture.synthetic or not (capture.from_instrument or digitised):
+        return
+    most = noise.most_own_error(excerpts, step)
+    duration = min(segment.duration for segment in excerpts.segments)
+    floors = list(noise.noise_bound(spectra, most, duration))
+    yield from floors
+    for center in capture.centers[1:]:  # The other tunings have about the same floor.
+        shift = (center or 0.0) - (capture.center or 0.0)
+        yield from (replace(b, frequency=tuple(f + shift for f in b.frequency)) for b in floors)
+    if step:
+        yield from codes.rounding_bounds(excerpts, step)
+    yield from spurs.image_bounds(spectra)
+    if not capture.iq:
+        yield from spurs.interleave_bounds(spectra, most)
+        yield from aliasing_bound(excerpts, spectra)
+        yield from droop.hi_res_bound(capture, step, spectra.noise)
+
+
+def _clipped(count: int) -> Iterator[Notice]:
+    if count:
         samples = "1 sample is" if count == 1 else f"{count} samples are"
         yield Notice.of(
             "clipped",

@@ -1,0 +1,1 @@
+"""What the samples show of the instrument that took them."""

@@ -1,0 +1,85 @@
+"""Signs that emissions from above half the sample rate have folded into the spectrum.
+
+Ringing starts abruptly, so its spectrum has wide skirts. If pulses still have energy at half the
+rate, then whatever is not far stronger than that may have come from beyond it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from detectors.capture.samples import Block
+from detectors.core.bounds import UNBOUNDED, Bound
+from detectors.core.ranges import Floats
+from detectors.core.units import format_hz, format_quantity
+from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.receiver.health.instrument.noise import BANDS, Spectra, power_of, transformed
+
+_SKIRT = 10 ** (32 / 10)
+"""How far ringing with a Q of 30 can stand above its own skirt at half the rate."""
+_TOP_BANDS = slice(-4, -1)
+_PULSED = 1.5
+_COMB_SAMPLES = 1 << 17
+_LEAST_LINES = 5
+
+
+def aliasing_bound(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound]:
+    power = spectra.power
+    if len(peak := excerpts.frame_at_peak()) == spectra.frames.shape[1]:
+        power = np.vstack([power, power_of(transformed(peak - peak.mean()))])
+    mean = power.mean(axis=0).reshape(BANDS, -1)
+    quiet = np.maximum(spectra.quiet_times, max(spectra.step or 0.0, 2 * spectra.noise) ** 2 / 4)
+    pulsed = float((mean.mean(axis=1) - _PULSED * quiet)[_TOP_BANDS].min())
+    if pulsed <= 0:
+        return
+    at_half_rate = pulsed + (_PULSED - 1) * float(quiet[_TOP_BANDS].min())
+    # A band's steady line counts for more than its share of the band's power.
+    strength = np.maximum(mean.mean(axis=1), mean.max(axis=1) / 8)
+    share = np.minimum(_SKIRT * at_half_rate / np.maximum(strength, 1e-30), 1)
+    lines = _fine_spectrum(excerpts)
+    share[[share[band] > 0.1 and _is_own_comb(lines, band) for band in range(BANDS)]] = 0
+    doubted = share >= 1
+    if not (doubted & (strength > strength[1:].max() / 10)).any():
+        return
+    rate = excerpts.capture.sample_rate
+    yield Bound.of(
+        "aliasing",
+        f"The pulses still have energy at half the sample rate, {format_hz(rate / 2)}, so ringing "
+        "above it may show at lower frequencies. Put a low-pass filter before the input, or "
+        f"sample at {format_quantity(4 * rate, 'S/s', 3)} or more.",
+        "high",
+        np.repeat(spectra.edges(), 2)[1:-1] + np.tile([0, -1e-9 * rate], BANDS),
+        db=np.repeat(np.where(doubted, UNBOUNDED, -10 * np.log10(1 - share * ~doubted)), 2),
+    )
+
+
+def _fine_spectrum(excerpts: Excerpts) -> Block:
+    samples = excerpts.capture.reread(0, _COMB_SAMPLES)
+    return power_of(transformed(samples[: 1 << (len(samples).bit_length() - 1)]))
+
+
+def _is_own_comb(power: Block, band: int) -> bool:
+    """Whether the lines around a band are whole multiples of their spacing. Folded ones are not."""
+    width = len(power) // BANDS
+    places = _lines(power, max((band - 1) * width, 4), min((band + 2) * width, len(power) - 1))
+    if len(places) < _LEAST_LINES:
+        return False
+    gaps = np.diff(places)
+    orders = np.r_[0, np.cumsum(np.rint(gaps / quantile(gaps, 0.5)))]
+    spacing, first = np.polyfit(orders, places, 1)
+    scatter = np.abs(first + spacing * orders - places).max() + 0.02
+
+    def is_multiple(place: float) -> bool:
+        doubt = 2 * scatter * (1 + place / (places[-1] - places[0]))
+        return bool(abs(place - spacing * round(place / spacing)) < min(doubt, spacing / 8))
+
+    folded = 2 * len(power) - first, 2 * len(power) + first
+    return bool(scatter < 0.5 and is_multiple(first) and not any(map(is_multiple, folded)))
+
+
+def _lines(power: Block, start: int, stop: int) -> Floats:
+    """The places, in bins, of the peaks that are within 10 dB of the highest."""
+    before, part, after = (power[start + shift : stop + shift] + 1e-30 for shift in (-1, 0, 1))
+    peaks = np.flatnonzero((part > before) & (part >= after) & (part > part.max() / 10))
+    low, middle, high = (np.sqrt(each[peaks].astype(float)) for each in (before, part, after))
+    return np.asarray(start + peaks + 2 * (high - low) / (low + 2 * middle + high))

@@ -1,0 +1,103 @@
+"""Rails that the file does not state, found from how the samples pile up at their extremes.
+
+Noise spreads a true peak over several codes, with the fewest samples in the outermost one. A rail
+puts them all in that one. A noiseless signal proves nothing either way, and is left alone.
+"""
+
+import math
+
+import numpy as np
+
+from detectors.capture.samples import Block
+from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+
+_EVIDENCE = 7.0
+"""Chance gives this much once in e to this power."""
+_SINE_PILE = 2.5
+"""A noiseless sine has up to 1 / (root 2 - 1) times as many samples in its top code as next."""
+_DITHERED = 0.4
+_LEAST_NOISE = 3e-5
+"""Of the span. A 14-bit converter has more."""
+_WIDTHS = (2**8, 2**10, 2**12, 2**14)
+_BLOCK = 1 << 20
+
+
+def clipped_count(excerpts: Excerpts, step: float | None, noise: float) -> int:
+    """How many values sit at rails that only the samples show. Of a pipe, at least how many."""
+    span = excerpts.high - excerpts.low
+    noise = min(noise, _roughness(excerpts))
+    if step is None and noise < _LEAST_NOISE * span:
+        return 0
+    widths = [step or noise / 2]
+    if excerpts.capture.sdr and widths[0] < span / 400:
+        widths.append(span / 256)  # A filter that removes DC blurs the rails.
+    for width in widths:
+        sides = [sign for sign in (1, -1) if _is_rail(excerpts, sign, width, noise, step)]
+        if sides:
+            return sum(_count(excerpts, sign, width / 2) for sign in sides)
+    return 0
+
+
+def _roughness(excerpts: Excerpts) -> float:
+    """The noise away from the extremes, by fourth differences. 0 if little is there."""
+    values = excerpts.frames.real[:, :1024]
+    inside = (values > excerpts.low) & (values < excerpts.high)
+    clear = np.logical_and.reduce([inside[:, k : k + inside.shape[1] - 4] for k in range(5)])
+    if inside.mean() < 0.15:
+        return 0.0
+    if clear.sum() < 64:  # A fast signal, of which the spectrum tells.
+        return math.inf
+    # The lower quartile of a Gaussian's size is 0.319, and the differences gain root 70.
+    return float(quantile(np.abs(np.diff(values, 4)[clear]), 0.25)) / (0.319 * math.sqrt(70))
+
+
+def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: float | None) -> bool:
+    codes = (excerpts.high - excerpts.low) / width
+    if codes < 60:  # No converter is this narrow.
+        return False
+    extreme = excerpts.high if sign > 0 else excerpts.low
+    at = beside = 0
+    flatness = 0.0
+    for block in excerpts.near_extreme(sign, 1.5 * width):
+        values = block.view(np.float32)
+        reached = np.greater if sign > 0 else np.less
+        near = np.flatnonzero(reached(values, extreme - sign * 1.5 * width))
+        top = near[reached(values[near], extreme - sign * 0.5 * width)]
+        at, beside = at + len(top), beside + len(near) - len(top)
+        if not excerpts.capture.iq and len(top) < 64:
+            flatness += _flatness(values, top, max(noise, width))
+        if at + beside > 2000:
+            break
+    if at <= _SINE_PILE * beside:
+        return False
+    # A radio's rails are a power of two apart. A scope's may be a few codes less.
+    whole = step is not None and any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
+    if noise < _DITHERED * width:
+        levels = np.count_nonzero(np.diff(np.sort(excerpts.frames.real, axis=None)))
+        digitised = step is not None and (whole or noise > 0.2 * width) and levels > 16
+        sdr = excerpts.capture.sdr and noise > _LEAST_NOISE * codes * width
+        return (digitised or sdr) and at > 4 * beside + 8
+    # Under Gaussian noise, the counts in three neighbouring codes have this ratio at least.
+    ratio = math.exp(-((width / noise) ** 2))
+    expected_beyond = ratio * at**2 / (beside + math.sqrt(ratio) * at)
+    return max(expected_beyond, flatness) > _EVIDENCE or (whole and at >= 3)
+
+
+def _flatness(values: Block, top: Block, noise: float) -> float:
+    """How unlikely it is that peaks with such steep sides have flat tops by chance."""
+    total = 0.0
+    for run in np.split(top, np.flatnonzero(np.diff(top) > 1) + 1):
+        if len(run) > 1 and run[0] > 0 and run[-1] + 1 < len(values):
+            drop = np.abs(values[[run[0] - 1, run[-1] + 1]] - values[run[0]]).min()
+            total += (len(run) - 1) * math.log(max(drop / (3 * noise), 1.3))
+    return total
+
+
+def _count(excerpts: Excerpts, sign: int, reach: float) -> int:
+    if excerpts.capture.sequential:
+        blocks = excerpts.near_extreme(sign, reach)
+    else:
+        parts = ((each, at) for each in excerpts.segments for at in range(0, len(each), _BLOCK))
+        blocks = (each.reread(start, _BLOCK) for each, start in parts)
+    rail = sign * (excerpts.high if sign > 0 else excerpts.low) - reach
+    return sum(int(np.count_nonzero(sign * block.view(np.float32) > rail)) for block in blocks)

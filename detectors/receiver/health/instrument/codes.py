@@ -1,0 +1,88 @@
+"""The converter's code step, and what too little noise does to signals under one code."""
+
+import math
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+
+from detectors.capture.samples import Block
+from detectors.core.bounds import Bound
+from detectors.core.units import format_quantity
+from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.receiver.levels import to_db
+
+_MANY_LEVELS = 64
+_LEAST_FLICKERS = 12
+_NEGLIGIBLE = 0.1
+_LARGEST_LOSS = 0.4
+"""In codes: the peak of the sine that rounding can take away or add, 4 / pi²."""
+
+
+def code_step(excerpts: Excerpts) -> float | None:
+    """The spacing of the levels that the samples take, or else what the file says."""
+    capture, values = excerpts.capture, excerpts.frames.real
+    gaps = np.diff(np.sort(values[:: max(len(values) // 8, 1)], axis=None))
+    gaps = gaps[gaps > 0].astype(float)
+    if not len(gaps):
+        return capture.quantum
+    step = float(quantile(gaps, 0.25))
+    # Printing with few digits moves each level a little.
+    single = np.abs(gaps / step - 1) < 0.2
+    if single.mean() < 0.5 or np.mean(np.abs(gaps / step - np.rint(gaps / step)) < 0.2) < 0.8:
+        return capture.quantum
+    step = float(gaps[single].mean())
+    if step < 4e-7 * max(-excerpts.low, excerpts.high):  # The steps of single precision.
+        return capture.quantum
+    # A noiseless square wave or ramp also has a few even levels.
+    trusted = capture.from_instrument and not capture.quantum
+    if not (len(gaps) >= _MANY_LEVELS or trusted or flickers(values, step)):
+        return capture.quantum
+    return capture.quantum if step < 1.2 * (capture.quantum or 0.0) else step
+
+
+def flickers(values: Block, step: float) -> bool:
+    """Whether single samples stray by one code at random, as noise makes them."""
+    moves = np.rint(np.diff(values[:8].ravel()) / np.float32(step))
+    waits = np.diff(np.flatnonzero(moves[:-1] * moves[1:] == -1))
+    varied = np.count_nonzero(np.bincount(np.minimum(waits, 4096))) >= 8
+    return bool(len(waits) >= _LEAST_FLICKERS and varied and waits.std() > 0.5 * waits.mean())
+
+
+def rounding_bounds(excerpts: Excerpts, step: float) -> Iterator[Bound]:
+    """With under half a code of noise, a small signal's gain depends on the DC level."""
+    capture, lanes = excerpts.capture, excerpts.lanes(excerpts.frames)
+    if not (capture.from_instrument or flickers(lanes[0], step)):
+        return
+    gains = np.array([_small_signal_gain(row, step) for lane in lanes for row in lane[:, :2048]])
+    message = (
+        f"One code is {format_quantity(step, capture.unit, 2)}, and the noise is too small to "
+        "carry a weak signal across the codes. Use a more sensitive range or more gain."
+    )
+    level = to_db(_LARGEST_LOSS * step * math.sqrt(len(lanes) / 2), capture.unit)
+    low = -20 * math.log10(max(gains.mean(), 1e-6))
+    high = 20 * math.log10(max(quantile(gains, 0.9), 1.0))
+    # The signal itself passes for noise in the estimate, which hides up to half of the error.
+    if low > _NEGLIGIBLE:
+        yield Bound.of("coarse-codes", message, "low", db=low + min(low, 4), level=level)
+    if high > _NEGLIGIBLE:
+        yield Bound.of("coarse-codes", message, "high", db=high + min(high, 4), level=level)
+
+
+def _small_signal_gain(values: Block, step: float) -> float:
+    """From the Gaussian that explains how often the samples leave their usual code."""
+    codes = np.rint((values - quantile(values, 0.5)) / np.float32(step))
+    counts = np.bincount(codes.clip(-3, 3).astype(np.intp) + 3, minlength=7)[1:6]
+    total = counts.sum() + 0.5
+    if total < len(values) / 4:
+        return 1.0
+    below, above = (
+        -NormalDist().inv_cdf((side.sum() + 0.1) / total) for side in (counts[:2], counts[3:])
+    )
+    noise = 1 / max(below + above, 0.1)
+    offset = below * noise - 0.5
+    waves = (
+        (-1) ** k * math.exp(-2 * (math.pi * k * noise) ** 2) * math.cos(2 * math.pi * k * offset)
+        for k in range(1, 9)
+    )
+    return max(1 + 2 * sum(waves), 0.0)
