@@ -29,6 +29,8 @@ class Samples(ABC):
     """A pipe: one thread reads it, forwards and once; its length is what has arrived so far."""
     interrupted: bool = False
     """A pipe that Ctrl-C ended."""
+    full_scale: float | None = None
+    """Half the distance between the converter's rails, where the file tells it."""
     largest: float = math.inf
     """A bound on every value, where the codes set one. It spares a search for NaN."""
 
@@ -45,6 +47,10 @@ class Samples(ABC):
     def clipped(self, start: int, count: int) -> int:
         """How many values of a range that has been read sit at the converter's rails."""
         return 0
+
+    def time_step(self) -> float | None:
+        """Of resampled points: the seconds between them, where the waveform moves."""
+        return None
 
     def interrupt(self) -> None:  # noqa: B027 - only a pipe has anything to end
         """From any thread: end a pipe after what has already arrived."""
@@ -70,6 +76,7 @@ class CodedSamples(Samples):
         self.offset = offset
         self.iq = iq
         self.rails = rails
+        self.full_scale = abs(gain) * (float(rails[1]) - float(rails[0])) / 2 if rails else None
         self.quantum = quantum
         self.largest = largest
         self._met_rails = False

@@ -19,7 +19,7 @@ from detectors.receiver.engine.jobs import Job
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
 from detectors.receiver.health import dc_spike, scan_warnings, timing
-from detectors.receiver.health.checks import capture_warnings
+from detectors.receiver.health.checks import examine
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
 from detectors.receiver.receiver import SHORTEST_ONCE, Progress, Receiver
@@ -93,13 +93,14 @@ def _scan(
     warnings += _edge_events(receiver, plan)
     levels = receiver.measure(jobs, len(plan.frequency), detectors, workers, rows, progress)
     warnings += _scan_warnings(receiver, plan, detectors)
-    warnings += capture_warnings([segment.record.capture for segment in receiver.segments])
+    health = examine([segment.record.capture for segment in receiver.segments])
+    warnings += health.warnings
     durations = [segment.record.duration or 0.0 for segment in receiver.segments]
     return Spectrum(
         plan.frequency, levels, unit, plan.rbw, plan.step, plan.coverage,
         requested=requested_ranges(settings),
         warnings=unique([*capture.warnings, *plan.warnings, *warnings]),
-        sources=(describe_source(capture, durations, None),),
+        sources=(health.noted_in(describe_source(capture, durations, None)),),
         settings=_as_json(settings, detectors, jobs),
         remeasure=None if capture.sequential else _FinalMeasurement(receiver, plan, detectors),
     )  # fmt: skip

@@ -68,7 +68,7 @@ def test_the_reason_names_the_cause_the_size_and_the_remedy():
 @pytest.mark.parametrize(("hidden", "expected"), [(26, "inconclusive"), (20, "pass")])
 def test_a_bound_survives_corrections_merging_and_files(tmp_path, suffix, hidden, expected):
     line = detectors.check(flat(24, bound("low", level=hidden)), **RANGE, offset=20).spectrum
-    neutral = detectors.check(flat(26, bound("low", db=3)), **RANGE, offset=20).spectrum
+    neutral = detectors.check(flat(45, bound("low", db=3)), **RANGE, offset=1).spectrum
     for number, result in enumerate([line, detectors.merge([line, neutral])]):
         result.save(path := tmp_path / f"{number}{suffix}")
         assert (outcome(result), outcome(path)) == (expected, expected)

@@ -13,6 +13,7 @@ from detectors.core.errors import SpectrumError
 from detectors.core.notices import unique
 from detectors.core.paths import shown_apart
 from detectors.core.ranges import Floats, Ranges
+from detectors.spectrum.bounding import corrected_sources
 from detectors.spectrum.correcting import as_measured, corrected
 from detectors.spectrum.merge import evenness
 from detectors.spectrum.merge.highest import detectors_of, highest, reach
@@ -33,6 +34,7 @@ def merge(spectra: Sequence[Spectrum]) -> Spectrum:
     if len({_correction_key(spectrum) for spectrum in spectra}) > 1 or (
         shared is not None and shared.measured is None
     ):
+        spectra = [replace(each, sources=corrected_sources(each)) for each in spectra]
         return _with_mixed_correction(_merge(spectra), spectra)
     if shared is None:
         return _merge(spectra)

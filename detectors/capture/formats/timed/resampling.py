@@ -34,6 +34,7 @@ _RATE_FOR_1_GHZ = 2.5e9
 _RATE_FOR_30_MHZ = 1e8
 _QUICK_SAMPLES = 1 << 23
 _MOST_DEFAULT_SAMPLES = 1 << 28
+_SHORTEST_STEP = 1e-15
 _ONE_DB_DROOP = 0.186
 """Straight lines between points h apart weaken a sine of frequency f by sinc²(f h)."""
 
@@ -63,9 +64,10 @@ def plan_resampling(
             f"{path}: {format_seconds(max(spans))} resampled at {format_quantity(rate, 'S/s')} "
             f"must give between 1 and {MOST_SAMPLES} samples in each run; choose another --rate."
         )
-    typical = float(np.median(steps))
+    # By time, not by count: a simulator crowds most of its points around a few edges.
+    typical = _weighted_quantile(steps, steps, 0.5)
     message = (
-        f"The uneven time steps (median {format_seconds(typical)}) were resampled to "
+        f"The uneven time steps (typically {format_seconds(typical)}) were resampled to "
         f"{format_quantity(rate, 'S/s')} through an anti-aliasing filter; --rate sets another "
         f"rate. Above {format_quantity(_ONE_DB_DROOP / typical, 'Hz', 2)}, such steps understate "
         "a smooth waveform by over 1 dB: to see more, simulate with a smaller maximum step (in "
@@ -88,6 +90,12 @@ def _natural_rate(steps: Floats, span: float, mean_step: float) -> float:
     return min(wanted, rounds[max(bisect_right(rounds, ceiling) - 1, 0)])
 
 
+def _weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
+    order = np.argsort(values)
+    total = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(total, share * total[-1])]])
+
+
 def _span(times: Column) -> float:
     return times.at(len(times) - 1) - times.at(0)
 
@@ -99,6 +107,7 @@ class ResampledSamples(Samples):
         self, times: Column, values: Column, rate: float, seconds: float = 1.0, gain: float = 1.0
     ) -> None:
         self._times, self._values, self._gain = times, values, gain
+        self._seconds = seconds
         self._fine_rate = rate * seconds * _OVERSAMPLING
         self._origin = times.at(0)
         self._length = math.floor(_span(times) * seconds * rate + 1e-3)
@@ -115,6 +124,15 @@ class ResampledSamples(Samples):
                 fine = self._smoothed(first, (size + 2 * _REACH) * _OVERSAMPLING)
                 samples[done : done + size] = _decimate(fine) * self._gain
         return samples
+
+    def time_step(self) -> float:
+        """Three quarters of the waveform's movement takes place in steps that are no longer."""
+        steps, moves = (
+            np.abs(np.concatenate([np.diff(part) for part in column.excerpts(16, 1024)]))
+            for column in (self._times, self._values)
+        )
+        step = _weighted_quantile(steps, np.nan_to_num(moves), 0.75) * self._seconds
+        return max(step, _SHORTEST_STEP)
 
     def _smoothed(self, first: int, count: int) -> Floats:
         """The B-spline's output at fine steps; the waveform holds its value beyond the ends."""
