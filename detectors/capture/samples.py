@@ -32,7 +32,7 @@ class Samples(ABC):
     full_scale: float | None = None
     """Half the distance between the converter's rails, where the file tells it."""
     largest: float = math.inf
-    """A bound on every value, where the codes set one. It spares a search for NaN."""
+    """A bound on every value, where the codes set one."""
 
     @abstractmethod
     def __len__(self) -> int: ...
