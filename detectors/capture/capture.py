@@ -1,6 +1,7 @@
 """One channel of a recording, as the receiver sees it."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -27,6 +28,9 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
     except OSError:
         return None
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+_SYNTHETIC = re.compile(rb':WFMPRE:[^"]*"Ch1, [^"]*[Ss]ynthetic')
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,6 +165,31 @@ class Capture:
         return None if step is None else step * abs(self._options.scale or 1.0)
 
     @property
+    def full_scale(self) -> float | None:
+        """Half the converter's range, where the file tells it."""
+        half = self._samples.full_scale or (1.0 if self.sdr and self._channel.unit == "FS" else 0)
+        return half * abs(self._options.scale or 1.0) or None
+
+    @property
+    def time_step(self) -> float | None:
+        """Of uneven points that were resampled: their spacing where the waveform moves."""
+        return self._samples.time_step()
+
+    @cached_property
+    def synthetic(self) -> bool:
+        """Whether `cispr generate` made it, although it looks like an oscilloscope's file."""
+        if not (self.path and self.instrument and self.path.is_file()):
+            return False
+        with self.path.open("rb") as file:
+            return bool(_SYNTHETIC.match(file.read(512)))
+
+    @property
+    def from_instrument(self) -> bool:
+        """An oscilloscope's or a radio's file, and not an array, a simulation or synthetic."""
+        named = self.instrument and "spice" not in f"{self.format} {self.instrument}".lower()
+        return bool(self.sdr or named) and not self.synthetic
+
+    @property
     def missing(self) -> tuple[str, ...]:
         """The arguments of `open_capture` that the file leaves to the user."""
         absent = {
@@ -179,6 +208,20 @@ class Capture:
 
     def read(self, start: int, count: int) -> Block:
         """Up to `count` samples from `start`, as float32 or complex64; fewer at the end."""
+        block = self._read(start, count)
+        seen = self.tally.see(start, block)
+        # NaN fails both comparisons.
+        if not (seen.low > -LARGEST_SAMPLE and seen.high < LARGEST_SAMPLE):
+            self._refuse_invalid(block, self._window[0] + start)
+        if self.sequential:
+            self.tally.keep(start, block)
+        return block
+
+    def reread(self, start: int, count: int) -> Block:
+        """Samples that `read` has given before. Of a pipe, only those that the tally has kept."""
+        return self.tally.kept(start, count) if self.sequential else self._read(start, count)
+
+    def _read(self, start: int, count: int) -> Block:
         if start < 0 or count < 0:
             raise SettingsError(
                 f"{self.name}: cannot read {count} samples from {start}; neither may be negative."
@@ -191,9 +234,6 @@ class Capture:
         if self._options.scale is not None:
             with np.errstate(over="ignore", invalid="ignore"):
                 block = block * np.float32(self._options.scale)
-        if not self._samples.largest * abs(self._options.scale or 1.0) < LARGEST_SAMPLE:
-            self._refuse_invalid(block, first + start)
-        self.tally.see(block)
         return block
 
     def clipped(self) -> int:
@@ -263,9 +303,6 @@ class Capture:
 
     def _refuse_invalid(self, block: Block, position: int) -> None:
         values = block.view(np.float32)
-        # NaN fails both comparisons.
-        if not values.size or (values.min() > -LARGEST_SAMPLE and values.max() < LARGEST_SAMPLE):
-            return
         index = int(np.argmin(np.abs(values) < LARGEST_SAMPLE))
         value = values[index]
         what = "NaN" if np.isnan(value) else f"{value:g}, an overload mark or damaged data"

@@ -48,6 +48,12 @@ class Source:
     """How many of the file's channels were scanned together."""
     bounds: tuple[Bound, ...] = ()
     """How far these readings may be from the truth."""
+    code_step: float | None = None
+    """This and the next two are in the samples' own unit."""
+    swing: float | None = None
+    """Half the distance from the lowest sample to the highest."""
+    full_scale: float | None = None
+    """Half the converter's range."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

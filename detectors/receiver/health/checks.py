@@ -15,6 +15,7 @@ from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.spectrum.spectrum import Source
 
 _SIMULATED_RUNS = 16
+_WELL_DITHERED = 0.8
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[B
     for center in capture.centers[1:]:  # The other tunings have about the same floor.
         shift = (center or 0.0) - (capture.center or 0.0)
         yield from (replace(b, frequency=tuple(f + shift for f in b.frequency)) for b in floors)
-    if step:
+    if step and spectra.noise < _WELL_DITHERED * step:
         yield from codes.rounding_bounds(excerpts, step)
     yield from spurs.image_bounds(spectra)
     if not capture.iq:
