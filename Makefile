@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard cython_src/*)
 
-.PHONY: demo test docs benchmark portability clean
+.PHONY: demo test docs benchmark portability wheels test-windows test-lowest clean
 
 # The sample fails its limit on purpose, so the status to expect is 1.
 demo: .venv-demo/installed
@@ -29,9 +29,17 @@ benchmark: .venv/installed
 portability:
 	bash tests/kernel/portability.sh
 
+# PYTHONS names the interpreters that must run the Linux wheel.
+wheels:
+	bash platforms/wheels.sh $(PYTHONS)
+
+# ARGS goes to pytest: make test-windows ARGS='tests/batch -x'
+test-windows test-lowest:
+	bash platforms/$@.sh $(ARGS)
+
 clean:
-	rm -rf .venv .venv-demo build dist demo.h5 *.egg-info
-	find detectors -name '*.so' -delete
+	rm -rf .venv .venv-demo .cache build dist demo.h5 *.egg-info
+	find detectors \( -name '*.so' -o -name '*.pyd' \) -delete
 
 .venv-demo/installed: $(BUILD_INPUTS)
 	$(PYTHON) -m venv .venv-demo

@@ -7,7 +7,7 @@ extern const Kernel kernel_avx512, kernel_avx2, kernel_baseline, kernel_plain;
 #include <immintrin.h>
 #include <intrin.h>
 
-static int has_extension(int leaf_7_bit, unsigned saved_registers)
+static int has_extension(unsigned leaf_7_bits, unsigned saved_registers)
 {
     enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };
     int info[4];
@@ -17,10 +17,11 @@ static int has_extension(int leaf_7_bit, unsigned saved_registers)
     if ((info[2] & (FMA | OSXSAVE)) != (FMA | OSXSAVE)) return 0;
     if ((_xgetbv(0) & saved_registers) != saved_registers) return 0;
     __cpuidex(info, 7, 0);
-    return info[1] >> leaf_7_bit & 1;
+    return ((unsigned)info[1] & leaf_7_bits) == leaf_7_bits;
 }
-static int has_avx2(void) { return has_extension(5, 0x06); }
-static int has_avx512(void) { return has_extension(16, 0xe6); }
+/* All that /arch lets the compiler use: BMI1, AVX2 and BMI2; then F, DQ, CD, BW and VL. */
+static int has_avx2(void) { return has_extension(1u << 3 | 1u << 5 | 1u << 8, 0x06); }
+static int has_avx512(void) { return has_extension(3u << 16 | 1u << 28 | 3u << 30, 0xe6); }
 #elif defined(KERNEL_X86)
 static int has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 static int has_avx512(void) { return __builtin_cpu_supports("avx512f"); }
