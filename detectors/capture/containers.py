@@ -21,6 +21,10 @@ class NotACaptureError(CaptureError):
     """The file is sound but is something else, such as one of our own results."""
 
 
+class UnknownFormatError(NotACaptureError):
+    """The file is in no format that we know; it may not be a capture at all."""
+
+
 @contextmanager
 def damage_reported(path: Path, what: str) -> Iterator[None]:
     """Around another package's parser, which may raise anything at a damaged file."""

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
+from detectors.capture.packed import read_packed
 from detectors.capture.pipe import is_pipe, pipe_name
 from detectors.capture.recording import Channel, Channels, ReadOptions, Recording
-from detectors.capture.registry import HEAD_BYTES, detect_format, format_named
+from detectors.capture.registry import HEAD_BYTES, format_named, is_packed, plain_format
 from detectors.capture.samples import ArraySamples
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.keyword_errors import names_keywords
@@ -114,14 +115,22 @@ def inspect_capture(source: StrPath, options: ReadOptions) -> Capture:
         if is_pipe(path):
             return _open_pipe(path, options)
         head = read_head(path)
-        file_format = format_named(options.format) if options.format else detect_format(path, head)
-        recording = file_format.read(path, options)
+        if is_packed(path, head):
+            name, recording = read_packed(path, head, lambda copy: _read(copy, options))
+        else:
+            name, recording = _read(path, options)
     except OSError as error:
         raise CaptureError(
             f"{error.filename or path}: cannot read it ({error.strerror or error}). "
             "Check the name and the permissions."
         ) from None
-    return _checked(Capture(str(source), file_format.name, recording, options, path), options)
+    return _checked(Capture(str(source), name, recording, options, path), options)
+
+
+def _read(path: Path, options: ReadOptions) -> tuple[str, Recording]:
+    head = read_head(path)
+    file_format = format_named(options.format) if options.format else plain_format(path, head)
+    return file_format.name, file_format.read(path, options)
 
 
 def _open_pipe(path: Path, options: ReadOptions) -> Capture:

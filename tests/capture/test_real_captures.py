@@ -11,6 +11,9 @@ from tests.conftest import REAL_CAPTURES
 
 _LISTING = REAL_CAPTURES / "binary.json"
 ENTRIES = json.loads(_LISTING.read_text("utf-8")) if _LISTING.exists() else []
+_MORE = REAL_CAPTURES / "more" / "captures.json"
+if _MORE.exists():
+    ENTRIES += [{**e, "file": f"more/{e['file']}"} for e in json.loads(_MORE.read_text("utf-8"))]
 CAUSES = {
     "tek-wfm/digital_waveform.wfm": "digital-only",
     "tek-isf/data1.isf": "peak-detect",

@@ -47,6 +47,11 @@ def screen_dump(points: int) -> Notice:
     )
 
 
+def is_screenful(points: int, rate: float) -> bool:
+    """Keysight and Rigol save the screen by default. At a slow rate the memory is far longer."""
+    return points <= 2000 and rate < 1e9
+
+
 def uncertain_scale(
     cause: str,
     *,

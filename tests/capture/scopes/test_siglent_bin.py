@@ -75,7 +75,7 @@ REFUSED = {
     "FFT": math_trace(1),
     "digital-only": siglent("4", {}, fields=[(0x158, "I", 1)]),
     "revision 5.0": header(0x2000, (0, "I", 5), (0x1B68, "dI", 1, 7), (0x1B88, "I", 700)),
-    "revision 6.0": header(0x200, (0, "IHH32s", 6, 108, 0, b"SDS1002X-E")),
+    "Siglent waveform of 0 bytes": header(0x200, (0, "IHH32s64xI", 6, 108, 0, b"SDS1002X-E", 1)),
     "SDS1000X and SDS2000X": header(0x2000, (0xBC, "f", 500), (0x100, "I", 1)),
 }
 

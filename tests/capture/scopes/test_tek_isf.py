@@ -70,7 +70,7 @@ def test_names_the_acquisition_mode(tmp_path, mode, expected):
         ({"DOMAIN": "FREQUENCY"}, "FFT"),
         ({"WFMTYPE": "DIGITAL"}, "digital-only"),
         ({"WFMTYPE": "RF_TD"}, "RF_TD"),
-        ({"ENCDG": "ASCII"}, "ASCII"),
+        ({"ENCDG": "ASCII"}, "damaged"),
         ({"NR_PT": 500}, "500 points"),
         ({"XINCR": 0}, "interval"),
         ({"YMULT": "nan"}, "scale"),

@@ -5,7 +5,7 @@ import pytest
 
 from detectors.capture.opening import open_capture
 from detectors.core.errors import CaptureError
-from tests.capture.tables.helpers import codes, timed
+from tests.capture.tables.helpers import codes, save, timed
 
 
 @pytest.mark.parametrize(
@@ -73,3 +73,28 @@ def test_one_row_lost_from_a_long_record_is_found(tmp_path):
     assert (capture.sample_rate, len(capture)) == (2.5e9, 140_000)
     with pytest.raises(CaptureError, match="line 139002: there is a gap"):
         open_capture(timed(tmp_path, np.delete(times, 139_000)))
+
+
+def resaved(folder, times):
+    """A spreadsheet gives its scientific format only to cells that had an exponent."""
+    stamps = (f"{t:.2E}" if "e" in f"{t:.9g}" else f"{t:.9g}" for t in times)
+    return save(folder, "".join(f"{stamp},{n % 7}.5\n" for n, stamp in enumerate(stamps)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stamps_that_a_spreadsheet_rounded_in_part_are_even(tmp_path, seed):
+    chance = np.random.default_rng(seed)
+    step, count = chance.choice([4e-8, 6.4e-8, 1 / 30e6, 1e-7 / 1.7]), 6000
+    times = (np.arange(count) - chance.integers(0, count)) * step
+    capture = open_capture(resaved(tmp_path, times))
+    assert (len(capture), codes(capture)) == (count, [])
+    assert capture.sample_rate * step == pytest.approx(1, abs=0.2 / count)
+    with pytest.raises(CaptureError, match=r"gap|rounded"):
+        open_capture(resaved(tmp_path, np.delete(times, range(2000, 2008))))
+
+
+def test_the_resaved_tone_reads_as_its_original(real_captures):
+    saved = real_captures.parent / "cases" / "saved"
+    original, again = (open_capture(saved / f"tone-{name}.csv") for name in ("original", "resaved"))
+    assert (again.sample_rate, codes(again)) == (62.5e6, [])
+    assert np.array_equal(again.read(0, 60_000), original.read(0, 60_000))

@@ -181,7 +181,7 @@ class _Reader:
             self._axis(array, _is_frequency) and not self._axis(array, is_time)
         )
         if in_decibels or against_frequency:
-            what = "an FFT export or a list of levels"
+            what = "an FFT export, a spectrum or a list of levels"
         elif "digital" in kind or "logic" in kind:
             what = "a digital record"
         elif "peak" in kind or "envelope" in kind:
@@ -189,7 +189,7 @@ class _Reader:
         else:
             return
         raise CaptureError(
-            f"{self.path}: {array.name!r} is {what}, which has no spectrum to measure. "
+            f"{self.path}: {array.name!r} is {what}, not samples in time. "
             "Save an analog waveform, acquired in sample mode."
         )
 

@@ -120,7 +120,12 @@ def _detect(path: Path, head: bytes) -> bool:
 
 
 def _read(path: Path, options: ReadOptions) -> Recording:
-    return recording_from(path, read_contents(path), options)
+    contents = read_contents(path)
+    # "Spacing" alone might be that of an image's pixels.
+    if all(("", key) in contents.facts for key in keys.TEKTRONIX_TIMING):
+        contents.add_fact("dt", contents.facts["", "spacing"])
+        contents.add_fact("instrument", "Tektronix")
+    return recording_from(path, contents, options)
 
 
 FORMATS = (Format("hdf5", "HDF5 dataset", _detect, _read),)

@@ -19,14 +19,16 @@ GAIN = ("yinc", "yincrement", "scalefactor")
 OFFSET = ("yorg", "yorigin", "addoffset")
 RECORD_LENGTH = ("numpoints", "recordlength")
 SEGMENTS = ("numsegments",)
-FREQUENCY_STEP = ("finterval",)
+FREQUENCY_STEP = ("finterval", "spectraspan")
+"""What only a spectrum has."""
+TEKTRONIX_TIMING = ("spacing", "starttime")
 KIND = ("waveformtype",)
 SOURCE = ("waveformsource",)
 INSTRUMENT = ("model", "instrument")
 
 FACTS = frozenset(
     RATE + INTERVAL + CENTER + SPAN + UNIT + AXIS_UNIT + GAIN + OFFSET + RECORD_LENGTH + SEGMENTS
-    + FREQUENCY_STEP + KIND + SOURCE + INSTRUMENT
+    + FREQUENCY_STEP + KIND + SOURCE + INSTRUMENT + TEKTRONIX_TIMING
 )  # fmt: skip
 
 SAMPLE_ARRAYS = ("samples", "data", "iqdata", "iq", "signal", "waveform", "voltage", "y")

@@ -17,6 +17,7 @@ from detectors.capture.containers import (
 )
 from detectors.capture.formats.arrays.channels import recording_from
 from detectors.capture.formats.arrays.variables import Contents, stored_variable
+from detectors.capture.packed import first_name
 from detectors.capture.recording import Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile
 from detectors.core.errors import CaptureError
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 _LONGEST_HEADER = 1 << 14
 _LONGEST_TEXT = 1 << 12
-_ZIP_MAGIC = b"PK\x03\x04"
 _ZIP_HEADER = struct.Struct("<26xHH")
 
 
@@ -43,10 +43,7 @@ def _read_npy(path: Path, options: ReadOptions) -> Recording:
 
 
 def _is_npz(path: Path, head: bytes) -> bool:
-    if not head.startswith(_ZIP_MAGIC) or len(head) < _ZIP_HEADER.size:
-        return False
-    name_size, _ = _ZIP_HEADER.unpack_from(head)
-    return head[_ZIP_HEADER.size :][:name_size].endswith(b".npy")
+    return first_name(head).endswith(b".npy")
 
 
 def _read_npz(path: Path, options: ReadOptions) -> Recording:

@@ -15,7 +15,7 @@ META = ".sigmf-meta"
 DATA = ".sigmf-data"
 LARGEST_HASHED = 16 << 20
 """Hashing a larger file would take longer than scanning it."""
-_COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_COMPRESSED = (".sigmf.xz",)
 
 
 @dataclass(frozen=True)

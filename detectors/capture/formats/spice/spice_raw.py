@@ -41,7 +41,12 @@ def detect(path: Path, head: bytes) -> bool:
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
-    plots = read_plots(path)
+    return recording_of(path, read_plots(path), options)
+
+
+def recording_of(path: Path, plots: list[Plot], options: ReadOptions) -> Recording:
+    if not plots:
+        raise damaged(path, "no points follow its header")
     transients = [plot for plot in plots if plot.header.transient]
     if not transients:
         raise CaptureError(

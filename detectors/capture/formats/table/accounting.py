@@ -8,15 +8,17 @@ from detectors.capture.formats.table.roles import Input
 from detectors.capture.recording import ReadOptions
 from detectors.core.errors import CaptureError
 from detectors.text.headings import parse_unit
-from detectors.text.numbers import clean
+from detectors.text.numbers import clean, is_number
 
 # A unit that belongs to no number, such as `values in mV`; not `ripple 20 mV`, nor `ms/div`.
 _LOOSE_UNIT = re.compile(r"(?:[(\[/:=]|\bin |\bunits? )\s*([^\W\d]{2,12})\b(?!/)")
 _MULTIPLIER = re.compile(r"(?i)\W*(y\W?(mult|inc)\w*|multiplier|scale factor|volts? per \w+)\W+\d")
+_MOST_NUMERIC_SETTINGS = 20
 
 
 def require_accounted(path: Path, layout: Layout, source: Input, options: ReadOptions) -> None:
     """The user's --scale and --rate settle the values and the time."""
+    _refuse_other_tables(path, layout)
     clock = source.clock
     timed = options.sample_rate or "interval" in layout.settings or "rate" in layout.settings
     for line in map(clean, layout.unexplained):
@@ -33,6 +35,16 @@ def require_accounted(path: Path, layout: Layout, source: Input, options: ReadOp
                 raise _doubt(path, layout, line, "the values", "--scale 1 if they are volts")
         if clock and clock.assumed and not timed and bases & {"s", "Hz"}:
             raise _doubt(path, layout, line, "the first column", "the sample rate with --rate")
+
+
+def _refuse_other_tables(path: Path, layout: Layout) -> None:
+    """Many rows of numbers above the samples are samples too, which would be lost."""
+    rows = ([cell for cell in layout.shape.cells(line) if cell] for line in layout.unexplained)
+    if sum(len(row) > 1 and all(map(is_number, row)) for row in rows) > _MOST_NUMERIC_SETTINGS:
+        raise CaptureError(
+            f"{path}: the rows of numbers above line {layout.shape.first_line} have other columns "
+            "than those below it. Save one table to a file."
+        )
 
 
 def _doubt(path: Path, layout: Layout, line: str, what: str, option: str) -> CaptureError:

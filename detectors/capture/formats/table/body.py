@@ -131,9 +131,9 @@ class Body:
         """Words may follow the samples, but only comments and page headings interrupt them."""
         first_cell = "".join(self._layout.shape.cells(remark.text)[:1])
         dialect, repeated = self._layout.dialect, remark.text in self._layout.header
-        if remark.text.lstrip('"').startswith("Step Information") or (
-            repeated and dialect.titles and remark.text.lstrip('"').startswith(dialect.titles)
-        ):
+        text = remark.text.lstrip('"')
+        opens_block = repeated and dialect.titles and text.startswith(dialect.titles)
+        if opens_block or text.startswith("Step Information"):
             self.run_starts.append(remark.row)
         elif repeated or (dialect.varying and re.match(dialect.varying, remark.text)):
             pass

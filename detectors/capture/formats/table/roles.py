@@ -124,7 +124,10 @@ def _as_clock(column: Candidate, leads: bool, numbered: bool, settings: Settings
         return Clock(column.column, None, unknown_unit=heading.unknown_unit)
     steps = column.steps
     whole = all(value.is_integer() for value in column.values)
-    if whole and (_INDEX_NAME.fullmatch(heading.name) or steps.count(1) > 0.8 * len(steps)):
+    # With a unit for the axis and no interval to count in, steps of one are times.
+    may_count = "x unit" not in settings or "interval" in settings or "rate" in settings
+    by_ones = may_count and steps.count(1) > 0.8 * len(steps)
+    if whole and (_INDEX_NAME.fullmatch(heading.name) or by_ones):
         return Clock(column.column, None, counts=True)
     if not named and (numbered or not (column.steady or heading.name == "X")):
         return None

@@ -79,9 +79,24 @@ def find_shape(lines: Sequence[str]) -> Shape | None:
     if shape is None:
         return None
     shape = _located(replace(shape, beside=beside), lines)
+    if shape and not beside:
+        shape = _widened(shape, lines)
     if shape and separator == "," and all(_ONE_COMMA.fullmatch(clean(line)) for line in body):
         return _one_column_or_two(shape, lines, body)
     return shape
+
+
+def _widened(shape: Shape, lines: Sequence[str]) -> Shape:
+    """Where the last columns end early, the table starts with the longer rows above."""
+    above = lines[: shape.first_line - 1][-FEWEST_ROWS:]
+    rows = [shape.cells(line) for line in above]
+    if len(rows) < FEWEST_ROWS or not all(
+        len(row) > shape.width and all(is_number(cell) for cell in row if cell) for row in rows
+    ):
+        return shape
+    wider = _columns(above, shape.separator)
+    found = _located(replace(wider, decimal=shape.decimal), lines) if wider else None
+    return _widened(found, lines) if found and found.first_line < shape.first_line else shape
 
 
 def _has_settings_beside(lines: Sequence[str]) -> bool:

@@ -127,8 +127,8 @@ class SpilledColumn(Column):
 class ColumnSamples(CodedSamples):
     """Evenly spaced values: one column, or the two of I and Q."""
 
-    def __init__(self, *columns: Column, gain: float = 1.0) -> None:
-        super().__init__(len(columns[0]), gain=gain, iq=len(columns) == 2)
+    def __init__(self, *columns: Column, **coding: Any) -> None:
+        super().__init__(len(columns[0]), iq=len(columns) == 2, **coding)
         self._columns = columns
 
     def codes(self, start: int, count: int) -> Floats:

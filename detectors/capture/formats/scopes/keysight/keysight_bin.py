@@ -27,8 +27,6 @@ _PEAK_DETECT, _AVERAGE, _HISTOGRAMS, _LOGIC = 2, 3, (4, 5), 6
 _FLOAT_BUFFER, _EXTREME_BUFFERS, _LOGIC_BUFFERS = 1, (2, 3), (5, 6)
 _UNKNOWN, _SECONDS, _DECIBELS, _HERTZ = 0, 2, 5, 6
 _UNITS = {1: "V", 4: "A"}
-# Both makers save the screen by default. At a slow rate the memory is far longer than this.
-_SCREEN_POINTS, _SLOW_RATE = 2000, 1e9
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,7 +142,7 @@ def _channel(file: BinaryFile, name: str, waveforms: list[_Waveform]) -> Channel
 
 
 def _warnings(waveform: _Waveform, segments: int, rate: float) -> tuple[Notice, ...]:
-    short = waveform.points <= _SCREEN_POINTS and rate < _SLOW_RATE
+    short = faults.is_screenful(waveform.points, rate)
     raised = {
         faults.PEAK_DETECT_MODE: waveform.kind == _PEAK_DETECT,
         faults.AVERAGED: waveform.kind == _AVERAGE and waveform.averages != 1,

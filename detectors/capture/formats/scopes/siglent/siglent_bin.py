@@ -19,12 +19,18 @@ from detectors.capture.formats.scopes.scope_parts import (
 from detectors.capture.formats.scopes.siglent.siglent_layouts import (
     V1,
     V2,
+    V5,
     Input,
     Layout,
     find_layout,
     quantity,
     unsupported_revision,
     word,
+)
+from detectors.capture.formats.scopes.siglent.siglent_v6 import (
+    UNCHECKED,
+    is_revision_6,
+    read_revision_6,
 )
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples
@@ -63,23 +69,22 @@ class _Trace:
 
 
 def _detect(path: Path, head: bytes) -> bool:
-    return bool(find_layout(head) or unsupported_revision(head))
+    return bool(is_revision_6(head) or find_layout(head) or unsupported_revision(head))
 
 
 def _read(path: Path, options: ReadOptions) -> Recording:
     file = BinaryFile(path)
     head = file.read(0, min(_HEAD_BYTES, file.size))
+    if is_revision_6(head):
+        return read_revision_6(file)
     layout = find_layout(head)
     if not layout:
         variant = unsupported_revision(head) or "in this revision"
         raise faults.unsupported(path, f"the Siglent .bin format {variant}")
     header = Fields(file)
-    position = layout.data or header.integer(4)
-    if position < 0x800:
-        raise faults.damaged(path, f"the samples are said to start at byte {position}")
-    file.require(0, position, "the header")
     dtype = _code_type(header, layout)
     traces = [*_inputs(header, head, layout, dtype.itemsize), *_math(header, head, layout)]
+    position = _first_code(header, layout, sum(trace.points for trace in traces))
     channels = []
     for trace in traces:
         if trace.unit != "dB":
@@ -89,7 +94,19 @@ def _read(path: Path, options: ReadOptions) -> Recording:
         raise faults.spectrum_export(path)
     if not traces and layout.digital_switch and word(head, layout.digital_switch) == 1:
         raise faults.digital_only(path)
-    return Recording(channels, f"Siglent (file revision {layout.revision})")
+    warnings = (UNCHECKED,) if layout is V5 else ()
+    return Recording(channels, f"Siglent (file revision {layout.revision})", warnings=warnings)
+
+
+def _first_code(header: Fields, layout: Layout, codes: int) -> int:
+    if layout is V5:  # Its description puts the codes inside the header, so count from the end.
+        position, earliest = header.file.size - codes, layout.points + 20
+    else:
+        position, earliest = layout.data or header.integer(4), 0x800
+    if position < earliest:
+        raise faults.damaged(header.file.path, f"the samples would start at byte {position}")
+    header.file.require(0, position, "the header")
+    return position
 
 
 def _code_type(header: Fields, layout: Layout) -> np.dtype[Any]:

@@ -49,6 +49,8 @@ def _bank(switch: int, probe: int, codes: int | None, size: int = 40) -> tuple[I
 
 V0_1 = Layout("0.1", _spread(0x44, 0x90, 124), 0xAA4, 0x8A60)
 V0_2 = Layout("0.2", _spread(0x44, 0xB4, 164), 0xDD8, 0x932C)
+# Its description mixes decimal and hexadecimal offsets. These are the ones that keep the stride.
+V5 = Layout("5.0", _spread(0x4C, 0xBC, 164), 0x1B88, None)
 V1 = Layout("1.0", _bank(0, 0x11C, None, size=16), 0xF4, 0x800, 0x90)
 V2 = Layout("2.0", _bank(4, 0x240, None), 0x1E8, 0x800, 0x154, 0x260)
 V3 = Layout("3.0", _bank(4, 0x240, 0x26C), 0x1E8, 0x800, 0x154, 0x260, 0x27C)
@@ -62,6 +64,8 @@ def find_layout(head: bytes) -> Layout | None:
     version = word(head, 0)
     if version == 4 and _fits(V4, head):
         return V4
+    if version == 5 and _fits(V5, head):
+        return V5
     if 0 <= version <= 3 and _fits(V2, head):
         # The word does not tell these apart; only the later has a count of divisions.
         return V3 if 1 <= word(head, 0x268) <= 20 else V2
@@ -71,9 +75,7 @@ def find_layout(head: bytes) -> Layout | None:
 def unsupported_revision(head: bytes) -> str | None:
     """The revisions whose documents do not settle the layout or the scale."""
     if word(head, 0) == 5 and quantity(head, 0x1B68) > 0 and word(head, 0x1B88) > 0:
-        return "revision 5.0"
-    if word(head, 0) == 6 and head[8:11] in (b"SDS", b"SHS"):
-        return "revision 6.0"
+        return "revision 5.0 in this layout"
     switches = {word(head, at) for at in range(0x100, 0x110, 4)}
     if len(head) > 0x1470 and switches in ({1}, {0, 1}) and 0 <= word(head, 0x248) <= 32:
         millivolts = struct.unpack_from("<f", head, 0xBC)[0]

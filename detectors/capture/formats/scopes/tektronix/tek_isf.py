@@ -17,6 +17,7 @@ from detectors.capture.formats.scopes.scope_parts import (
     vertical_unit,
     with_true_quantum,
 )
+from detectors.capture.formats.timed.columns import Column, ColumnSamples, Spill, SpilledColumn
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples
 from detectors.core.errors import CaptureError
@@ -32,6 +33,8 @@ _KEYS = (
     "BYT_N", "BYT_O", "BN_F", "ENC", "NR_P", "PT_F", "WFI", "XUN", "XIN", "YUN", "YMU", "YOF",
     "YZE", "DOM", "WFMTYP", "FILTERF",
 )  # fmt: skip
+_ASCII_BYTES = 1 << 20
+_END_OF_ASCII = re.compile(rb"[^-+.,\deE\s]")
 _KINDS = {"RI": "i", "RP": "u", "FP": "f"}
 
 
@@ -41,6 +44,8 @@ class _Curve:
     preamble: dict[str, str]
     position: int
     size: int
+    parsed: Column | None = None
+    """The codes of a curve in ASCII."""
 
     def word(self, key: str, default: str | None = None) -> str:
         value = self.preamble.get(key, default)
@@ -93,13 +98,30 @@ def _curve(file: BinaryFile, position: int, text: bytes) -> _Curve:
         if key.upper().startswith(short)
     }
     if preamble.get("ENC", "").upper().startswith("ASC"):
-        raise faults.unsupported(file.path, "an .isf curve in ASCII encoding")
+        return _Curve(file, preamble, position + found.end(), *_ascii(file, position + found.end()))
     end = found.end() + int(found[1] or b"0", 16)
     digits = text[found.end() : end]
     if not digits.isdigit():
         raise faults.damaged(file.path, f"no curve length at byte {position + found.end()}")
     file.require(position + end, int(digits), "the curve")
     return _Curve(file, preamble, position + end, int(digits))
+
+
+def _ascii(file: BinaryFile, start: int) -> tuple[int, Column]:
+    """The bytes that a list of numbers takes, and the numbers."""
+    column, position = SpilledColumn(Spill(file.path), np.float32), start
+    while True:
+        data = file.read(position, min(_ASCII_BYTES, file.size - position))
+        stop = _END_OF_ASCII.search(data)
+        is_last = stop or position + len(data) == file.size
+        text = data[: stop.start() if stop else None] if is_last else data.rpartition(b",")[0]
+        try:
+            column.append(np.array(text.split(b","), np.float64))
+        except ValueError:
+            raise faults.damaged(file.path, f"no list of numbers at byte {position}") from None
+        position += len(text) + (not is_last)
+        if is_last:
+            return position - start, column
 
 
 def _refusal(curve: _Curve) -> CaptureError | None:
@@ -121,17 +143,25 @@ def _refusal(curve: _Curve) -> CaptureError | None:
 def _channel(curve: _Curve) -> Channel:
     path, dtype = curve.file.path, _code_type(curve)
     length, rest = divmod(curve.size, dtype.itemsize)
+    if curve.parsed is not None:
+        length, rest = len(curve.parsed), 0
     if rest or curve.number("NR_P", str(length)) != length:
         points = curve.word("NR_P", "whole")
         raise faults.damaged(path, f"a curve of {curve.size} bytes is not {points} points")
     gain = curve.number("YMU")
     coding = scaling(path, gain, curve.number("YZE", "0") - curve.number("YOF", "0") * gain)
-    samples = FileSamples(curve.file, curve.position, length, dtype, **coding, **byte_rails(dtype))
+    coding |= byte_rails(dtype)
+    if curve.parsed is None:
+        samples = with_true_quantum(
+            FileSamples(curve.file, curve.position, length, dtype, **coding)
+        )
+    else:
+        samples = ColumnSamples(curve.parsed, **coding)
     rate = rate_from_interval(path, curve.number("XIN"))
     low_pass = curve.number("FILTERF", "0")
     return Channel(
         curve.preamble.get("WFI", "").partition(",")[0].strip() or "waveform",
-        [with_true_quantum(samples)],
+        [samples],
         rate,
         vertical_unit(path, curve.word("YUN", "V")),
         bandwidth=low_pass if 0 < low_pass < rate / 2 else None,

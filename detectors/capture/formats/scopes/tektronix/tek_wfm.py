@@ -118,6 +118,8 @@ def _frames(header: Fields, layout: _Layout, frames: int, iq: bool) -> Segments:
     def frame(index: int) -> Samples:
         at = further_objects + (index - 1) * _CURVE_OBJECT_BYTES if index else layout.curve
         start, end = header.unpack(at + 14, "II")
+        if not (start or end):  # Some instruments describe only the first frame.
+            start, end = header.unpack(layout.curve + 14, "II")
         if not start < end <= frame_bytes:
             raise faults.damaged(file.path, f"frame {index} spans bytes {start} to {end}")
         length = (end - start) // (dtype.itemsize * (2 if iq else 1))

@@ -32,7 +32,7 @@ def shape_below(path: Path, lines: Sequence[str], header_lines: int) -> Shape:
             f"{path}: no rows of samples follow its first {header_lines} lines; the file is "
             "empty or truncated. Save the waveform again."
         )
-    return replace(shape, first_line=shape.first_line + header_lines)
+    return replace(shape, first_line=shape.first_line + header_lines, decimal=shape.decimal or ".")
 
 
 def last_line_with(lines: Sequence[str], *keys: str) -> int:
