@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.containers import CautiousFile, damage_reported
-from detectors.capture.formats.arrays.channels import UNSCALED_INTEGERS
+from detectors.capture.formats.scope_faults import UNSCALED_INTEGERS
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.sample_units import sample_unit, seconds_per_unit
 from detectors.capture.samples import BinaryFile, CodedSamples

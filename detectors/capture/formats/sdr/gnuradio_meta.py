@@ -57,7 +57,7 @@ class _JoinedSamples(CodedSamples):
 
     def codes(self, start: int, count: int) -> NDArray[Any]:
         index = min(bisect_right(self._starts, start), len(self._parts)) - 1
-        found = []
+        found: list[NDArray[Any]] = []
         while count or not found:
             skipped = start - self._starts[index]
             found.append(
