@@ -3,24 +3,27 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from detectors.compliance.limits.methods import USUAL_METHOD
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import LimitError
-from detectors.core.ranges import Floats, Ranges, union
+from detectors.core.ranges import Floats, Ranges, subtract, union
 
-LIMIT_UNITS = ("dBuV", "dBuA", "dBuV/m", "dBuA/m")
+LIMIT_UNITS = ("dBuV", "dBuA", "dBuV/m", "dBuA/m", "dBpW")
 
 _NUDGE = 1e-12
+_CURVE_POINTS = 24
 
 
 @dataclass(frozen=True)
 class Piece:
-    """One straight part of a limit line, linear in log frequency. Both ends belong to it."""
+    """One straight part of a limit line. Both ends belong to it."""
 
     detector: str
     start: float
@@ -30,13 +33,36 @@ class Piece:
     bandwidth: float
     distance: float | None = None
     """Metres, for a field strength."""
+    also_at: tuple[float, float] | None = None
+    """Another distance for which the standard has a table, and the dB that it adds there."""
+    slope: str | None = None
+    """`linear` if it is straight against frequency; None if against log frequency."""
+    service: str | None = None
+    """The name of the band, where a test plan chooses among bands."""
+    alternative: bool | None = None
+    """The test plan chooses between this piece and that of the limit's other `either` detector."""
 
     def at(self, frequency: Floats) -> Floats:
-        share = np.log(frequency / self.start) / math.log(self.stop / self.start)
+        if self.slope == "linear":
+            share = (frequency - self.start) / (self.stop - self.start)
+        else:
+            share = np.log(frequency / self.start) / math.log(self.stop / self.start)
         return self.first + (self.last - self.first) * share
 
     def level(self, frequency: float) -> float:
         return float(self.at(np.array([frequency]))[0])
+
+    def part(self, start: float, stop: float) -> "Piece":
+        if (start, stop) == (self.start, self.stop):
+            return self
+        return replace(self, start=start, stop=stop, first=self.level(start), last=self.level(stop))
+
+    def rise_at(self, metres: float) -> float:
+        """The dB to add at a distance: 20 per decade from the nearest one that has a table."""
+        assert self.distance is not None
+        tables = [(self.distance, 0.0), *([self.also_at] if self.also_at else [])]
+        nearest, rise = min(tables, key=lambda table: abs(math.log(table[0] / metres)))
+        return rise + 20 * math.log10(nearest / metres)
 
 
 @dataclass(frozen=True)
@@ -62,6 +88,9 @@ class Line:
         """The level just above (+1) or below (-1) each frequency, which differs at a step."""
         return self.at(frequency * (1 + side * _NUDGE))
 
+    def outline(self) -> tuple[Floats, Floats]:
+        return _outline(self.pieces)
+
 
 @dataclass(frozen=True, repr=False)
 class Limit:
@@ -79,6 +108,8 @@ class Limit:
     """The user's own file; None for a built-in limit."""
     assumed: str = ""
     """What that file left unsaid, and how it was read."""
+    method: str | None = None
+    """How it is measured: a key of `methods.U_CISPR`."""
 
     def __repr__(self) -> str:
         return f"<Limit {self.name!r}: {'/'.join(self.detectors)} in {self.unit}>"
@@ -97,6 +128,33 @@ class Limit:
         """Metres at which a field-strength limit holds, at its lowest frequency."""
         return min(self.pieces, key=lambda piece: piece.start).distance
 
+    @property
+    def either(self) -> tuple[str, ...]:
+        """The detectors of which a test plan chooses one, as peak and quasi-peak in CISPR 25."""
+        used = {piece.detector for piece in self.pieces if piece.alternative}
+        return tuple(detector for detector in DETECTORS if detector in used)
+
+    @property
+    def services(self) -> tuple[str, ...]:
+        """The names of its bands, by rising frequency."""
+        pieces = sorted(self.pieces, key=lambda piece: piece.start)
+        return tuple(dict.fromkeys(piece.service for piece in pieces if piece.service))
+
+    @property
+    def unconfirmed(self) -> bool:
+        """No source was found for some of its figures."""
+        return "unconfirmed" in self.confidence.lower()
+
+    @property
+    def usual_method(self) -> str:
+        """`method`, or else the commonest for its unit."""
+        return self.method or USUAL_METHOD.get(self.unit, "other")
+
+    @property
+    def overlaps(self) -> bool:
+        """Two bandwidths apply at some frequency."""
+        return any(later[0] < earlier[1] for earlier, later in pairwise(self.spans))
+
     @cached_property
     def lines(self) -> tuple[Line, ...]:
         groups: dict[tuple[str, float], list[Piece]] = {}
@@ -106,7 +164,7 @@ class Limit:
 
     @cached_property
     def spans(self) -> tuple[tuple[float, float, float], ...]:
-        """What a scan must cover: ascending (start, stop, bandwidth)."""
+        """What a scan must cover: (start, stop, bandwidth), by rising start."""
         spans = []
         for bandwidth in {piece.bandwidth for piece in self.pieces}:
             ranges = ((p.start, p.stop) for p in self.pieces if p.bandwidth == bandwidth)
@@ -127,13 +185,15 @@ class Limit:
 
     def outline(self, detector: str) -> tuple[Floats, Floats]:
         """Frequencies and levels that draw one detector's line on a log axis; NaN at gaps."""
-        pieces = self._pieces_of(detector)
-        frequency = np.repeat(_corners(pieces), 2)
-        sides = np.resize([1 - _NUDGE, 1 + _NUDGE], len(frequency))
-        return frequency[1:-1], _lowest(pieces, frequency * sides)[1:-1]
+        return _outline(self._pieces_of(detector))
+
+    def without(self, ranges: Ranges) -> "Limit":
+        """The same limit with gaps. The ends of a gap still belong to the limit."""
+        parts = (p.part(*left) for p in self.pieces for left in subtract(((p.start, p.stop),), ranges))
+        return replace(self, pieces=tuple(parts))
 
     def at_distance(self, metres: float) -> "Limit":
-        """The same limit for another measuring distance, at 20 dB per decade."""
+        """The same limit for another measuring distance: as tabulated, or at 20 dB per decade."""
         pieces = []
         for piece in self.pieces:
             if piece.distance is None:
@@ -141,9 +201,10 @@ class Limit:
                     f"{self.name}: this limit names no distance, so --distance {metres:g} cannot "
                     "be applied; leave it out, or choose a radiated limit that names one."
                 )
-            rise = 20 * math.log10(piece.distance / metres)
+            rise = piece.rise_at(metres)
             first, last = piece.first + rise, piece.last + rise
-            pieces.append(replace(piece, first=first, last=last, distance=metres))
+            also_at = piece.also_at if metres == piece.distance else None
+            pieces.append(replace(piece, first=first, last=last, distance=metres, also_at=also_at))
         return replace(self, pieces=tuple(pieces))
 
     def to_json(self) -> dict[str, Any]:
@@ -156,6 +217,8 @@ class Limit:
             "distance_m": self.distance,
             "confidence": self.confidence,
             "note": self.note,
+            "unconfirmed": self.unconfirmed,
+            "method": self.method,
         }
 
     def _pieces_of(self, detector: str) -> tuple[Piece, ...]:
@@ -166,6 +229,14 @@ class Limit:
 
 def _corners(pieces: tuple[Piece, ...]) -> Floats:
     return np.array(sorted({end for piece in pieces for end in (piece.start, piece.stop)}))
+
+
+def _outline(pieces: tuple[Piece, ...]) -> tuple[Floats, Floats]:
+    bent = (piece for piece in pieces if piece.slope == "linear" and piece.first != piece.last)
+    curves = (np.linspace(piece.start, piece.stop, _CURVE_POINTS) for piece in bent)
+    frequency = np.repeat(np.unique(np.concatenate([_corners(pieces), *curves])), 2)
+    sides = np.resize([1 - _NUDGE, 1 + _NUDGE], len(frequency))
+    return frequency[1:-1], _lowest(pieces, frequency * sides)[1:-1]
 
 
 def _lowest(pieces: tuple[Piece, ...], frequency: Floats) -> Floats:

@@ -16,6 +16,23 @@ from detectors.text.decoding import MEBIBYTE, read_text
 _FOLDER = Path(__file__).with_name("data")
 _SUGGESTIONS = 4
 
+# By the folder that holds them.
+GROUPS = {
+    "cispr32": "Multimedia equipment: CISPR 32 (EN 55032)",
+    "cispr11": "Industrial, scientific and medical equipment: CISPR 11 (EN 55011)",
+    "cispr14": "Household appliances and tools: CISPR 14-1 (EN 55014-1)",
+    "cispr15": "Lighting: CISPR 15 (EN 55015)",
+    "iec61000": "Generic standards: IEC 61000-6-3 and -6-4",
+    "iec61800": "Motor drives: IEC 61800-3",
+    "cispr25": "Automotive components: CISPR 25 (EN 55025)",
+    "ece": "Automotive type approval: UN ECE Regulation 10",
+    "iacs": "Marine equipment for ships: IACS E10",
+    "fcc15": "United States, digital devices: FCC Part 15",
+    "fcc18": "United States, ISM equipment: FCC Part 18",
+    "mil461": "Military: MIL-STD-461",
+    "japan": "Japan, power-line modems",
+}
+
 
 def load_limit(name: StrPath) -> Limit:
     """A built-in limit such as `cispr32-b-mains`, or a TOML or CSV file of your own.
@@ -44,7 +61,32 @@ def load_limit(name: StrPath) -> Limit:
 
 @cache
 def limit_names() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+    return tuple(sorted(_paths()))
+
+
+def group_of(name: str) -> str:
+    """The heading under which a built-in limit is listed."""
+    return GROUPS[_paths()[name].parent.name]
+
+
+def search_limits(words: str) -> list[Limit]:
+    """The built-in limits that have every word in their name, title, edition or group."""
+    wanted = [_letters(word) for word in words.split()]
+
+    def matches(limit: Limit) -> bool:
+        texts = (limit.name, limit.title, limit.edition, group_of(limit.name), limit.unit)
+        return all(any(word in _letters(text) for text in texts) for word in wanted)
+
+    return [limit for limit in map(_built_in, limit_names()) if matches(limit)]
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_-]", "", text.lower()).replace("µ", "u")
+
+
+@cache
+def _paths() -> dict[str, Path]:
+    return {path.stem: path for path in _FOLDER.glob("*/*.toml")}
 
 
 def is_built_in(name: str) -> bool:
@@ -53,7 +95,7 @@ def is_built_in(name: str) -> bool:
 
 @cache
 def _built_in(name: str) -> Limit:
-    return replace(read_toml_limit(_FOLDER / f"{name}.toml"), path=None)
+    return replace(read_toml_limit(_paths()[name]), path=None)
 
 
 def _looks_like_file(name: str) -> bool:

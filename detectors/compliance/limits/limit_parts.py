@@ -1,7 +1,7 @@
 """What the TOML and CSV forms of a limit have in common."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from dataclasses import replace
 
 from detectors.compliance.limits.limit import LIMIT_UNITS, Limit, Piece
 from detectors.core.errors import LimitError
@@ -33,6 +33,7 @@ def make_pieces(
     levels: tuple[float, float],
     bandwidth: float | None,
     distance: float | None,
+    slope: str | None = None,
 ) -> Iterator[Piece]:
     """One checked piece; without a bandwidth, one for each CISPR band that it crosses."""
     start, stop = frequencies
@@ -43,27 +44,26 @@ def make_pieces(
         )
     if not all(abs(level) <= LARGEST_LEVEL for level in levels):
         raise LimitError(f"{place}: a level is not within ±{LARGEST_LEVEL:g} dB; correct it.")
-    whole = Piece(detector, start, stop, *levels, bandwidth or 0.0, distance)
+    whole = Piece(detector, start, stop, *levels, bandwidth or 0.0, distance, slope=slope)
     if bandwidth:
         yield whole
         return
+    for low, high, standard in by_cispr_band(start, stop):
+        yield replace(whole.part(low, high), bandwidth=standard)
+
+
+def by_cispr_band(start: float, stop: float) -> Iterator[tuple[float, float, float]]:
+    """A range cut at the edges of the bands, each part with its band's bandwidth."""
     for edge, standard in _STANDARD_BANDWIDTHS:
         end = min(edge, stop)
         if start < end:
-            first, last = whole.level(start), whole.level(end)
-            yield Piece(detector, start, end, first, last, standard, distance)
+            yield start, end, standard
             start = end
 
 
 def checked(limit: Limit, place: str) -> Limit:
     if len(limit.pieces) > MOST_PIECES:
         raise too_many(place)
-    for (_, stop, one), (start, _, other) in pairwise(limit.spans):
-        if start < stop:
-            raise LimitError(
-                f"{place}: the bandwidths {format_hz(one)} and {format_hz(other)} both apply at "
-                f"{format_hz(start)}; make two limits of them."
-            )
     return limit
 
 
