@@ -11,6 +11,7 @@ from markupsafe import Markup
 from detectors.batch.folder import INDEX, PAGES, SUMMARY, page_name
 from detectors.batch.summary import Row, Summary
 from detectors.bench.setup import Setup
+from detectors.compliance.verdict import choices
 from detectors.core.outcome import WORST_FIRST
 from detectors.core.outputs import replacing
 from detectors.report.content.chart import outcome_color
@@ -70,6 +71,12 @@ def _cells(row: Row) -> list[Any]:
 def _facts(setup: Setup) -> Iterator[str]:
     limit, rules = setup.limit, setup.rules
     yield f"Limit: {limit.title}" if limit else "No limit: each row gives the highest emission"
+    if limit:
+        whole = choices.limit_before_exclusions(limit, rules)
+        for phrase in choices.phrases(whole, rules, choices.excluded(whole, rules)):
+            yield f"Test plan: {phrase}"
+        if limit.unconfirmed:
+            yield f"Limit figures: {limit.confidence}"
     if limit and rules.margin:
         yield f"{rules.margin:g} dB of margin required"
     if limit and (rules.ranges or setup.scan.frequencies):

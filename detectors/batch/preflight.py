@@ -7,9 +7,8 @@ from pathlib import Path
 from detectors.bench.setup import Setup
 from detectors.capture.opening import as_capture
 from detectors.capture.registry import format_named
-from detectors.compliance.verdict.limit_mismatch import refuse_other_range
+from detectors.compliance.verdict.limit_mismatch import refuse_other_rules
 from detectors.core.errors import InputError
-from detectors.core.ranges import EVERYTHING
 from detectors.receiver.ranges import usable_range, wanted_pieces
 from detectors.receiver.sweeps import MOST_POINTS, Tuning, plan_sweeps
 
@@ -22,9 +21,7 @@ def refuse_unusable(setup: Setup) -> None:
     if setup.read.format is not None:
         format_named(setup.read.format)
     if setup.limit is not None:
-        refuse_other_range(setup.rules.ranges or EVERYTHING, setup.limit)
-        if setup.rules.distance is not None:
-            setup.limit.at_distance(setup.rules.distance)
+        refuse_other_rules(setup.limit, setup.rules)
 
 
 def refuse_absurd_grid(setup: Setup, paths: Iterable[Path]) -> None:

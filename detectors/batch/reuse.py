@@ -11,6 +11,7 @@ from detectors.bench.judging_record import with_record
 from detectors.bench.measuring import judge
 from detectors.bench.setup import Setup
 from detectors.compliance.verdict.between_points import open_cells
+from detectors.compliance.verdict.choices import open_choices
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
@@ -50,7 +51,8 @@ def _grid_settles_outcome(verdict: Verdict) -> bool:
     """On the grid alone: it is all that a new scan is sure to share with the stored one."""
     grid, rules = replace(verdict.spectrum, final=None), verdict.rules
     if verdict.margin < rules.margin:
-        return any(each.failing.any() for each in Findings(grid, verdict.limit, rules).comparisons)
+        choices = open_choices(verdict.limit, rules).values() if verdict.limit else ()
+        return all(Findings(grid, limit, rules).failing for limit in (verdict.limit, *choices))
     strict = Findings(grid, verdict.limit, replace(rules, margin=rules.margin + GUARD))
     return not any(
         each.proven.any() or each.suspect.any() or len(each.cells.excess)

@@ -18,11 +18,11 @@ from detectors.capture.opening import CaptureLike, as_capture
 from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
 from detectors.compliance.verdict.judged_ranges import asked_ranges
-from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
+from detectors.compliance.verdict.limit_mismatch import refuse_other_rules, refuse_other_unit
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core.errors import SettingsError
 from detectors.core.outputs import StrPath
-from detectors.core.ranges import EVERYTHING, intersect
+from detectors.core.ranges import intersect
 from detectors.core.units import LEVEL_UNITS
 from detectors.spectrum.correcting import corrected_unit
 from detectors.spectrum.io.result_file import ResultWriter
@@ -120,9 +120,7 @@ def _refuse_before_scanning(capture: Capture, setup: Setup) -> None:
     if setup.limit is None:
         return
     refuse_other_unit(unit, setup.limit)
-    refuse_other_range(setup.rules.ranges or EVERYTHING, setup.limit)
-    if setup.rules.distance is not None:
-        setup.limit.at_distance(setup.rules.distance)
+    refuse_other_rules(setup.limit, setup.rules)
 
 
 def ambient_for(spectrum: Spectrum, ambient: Spectrum) -> Spectrum:

@@ -14,6 +14,7 @@ from detectors.capture.opening import read_options
 from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import load_limit
+from detectors.compliance.limits.scan_spans import scan_spans
 from detectors.compliance.transducers.corrections import Corrections, load_corrections
 from detectors.compliance.verdict.rules import Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
@@ -58,7 +59,7 @@ class Setup:
         # Peak and average cost little, and tell narrowband from broadband.
         needed = {"pk", "av", *self.limit.detectors}
         detectors = self.scan.detectors or tuple(name for name in DETECTORS if name in needed)
-        spans = tuple(Span(*span) for span in self.limit.spans)
+        spans = tuple(Span(*span) for span in scan_spans(self.limit))
         return replace(self.scan, detectors=detectors, spans=spans)
 
 
@@ -107,7 +108,10 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
 def _fields(values: dict[str, Any], part: str) -> dict[str, Any]:
     """The given options that go to one part of the Setup."""
     rows = (OPTIONS[key] for key in values if part in OPTIONS[key].goes_to)
-    return {r.keyword: _words(values[r.key]) if r.many else values[r.key] for r in rows}
+    return {
+        row.keyword: (_words if row.commas else _listed)(value) if row.many else value
+        for row, value in ((row, values[row.key]) for row in rows)
+    }
 
 
 def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,8 @@ class Option:
     """The keyword and the field, where they are not the key."""
     many: bool = False
     """It takes a list, and the flag can be repeated."""
+    commas: bool = True
+    """If it takes a list: commas separate the items too."""
 
     @property
     def flag(self) -> str:
@@ -40,6 +42,12 @@ _JUDGING = (
     Option("margin", "quantity", "DB", "Pass only this far under the limit.", _RULES),
     Option("uncertainty", "quantity", "DB", "Your U_lab, for the CISPR 16-4-2 rule.", _RULES),
     Option("ambient", "file", "RESULT.h5", "A result taken with the product off."),
+    Option("judge", "text", "LIST", "pk,av or qp,av, where the test plan chooses.", _RULES,
+           many=True),
+    Option("services", "text", "LIST", "Bands to judge, such as LW,MW,FM or no-TV.", _RULES,
+           many=True),
+    Option("exclude", "quantity", "RANGE", "Do not judge this: 88M-108M:reason; repeatable.",
+           _RULES, many=True, commas=False),
     Option("top", "count", "N", "Emissions to list; default 6.", _RULES),
     Option("band", "text", "A..E", "CISPR band, or adjoining ones: C/D.", _SCAN),
     Option("start", "quantity", "HZ", "Lowest frequency, such as 150k.", _SCAN + _RULES),
@@ -97,6 +105,7 @@ ZERO_SPAN = ("band", "rbw", "dwell", "periodic", *_ANALYSIS)
 APD = ("band", "rbw", "periodic", *_ANALYSIS)
 CLICKS = ("limit", "at", *_ANALYSIS)
 MODES = (
-    "limit", "margin", "top", "band", "start", "stop", "step", "rbw", "detectors", "dwell",
-    "periodic", "threads", *(key for key in _ANALYSIS if key != "channel"),
+    "limit", "margin", "top", "judge", "services", "exclude", "band", "start", "stop", "step",
+    "rbw", "detectors", "dwell", "periodic", "threads",
+    *(key for key in _ANALYSIS if key != "channel"),
 )  # fmt: skip

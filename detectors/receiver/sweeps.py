@@ -126,7 +126,8 @@ def _plan_grids(tunings: Sequence[Tuning], pieces: Sequence[Piece], insisting: b
     sweeps: list[list[Sweep]] = [[] for _ in tunings]
     coverage: list[tuple[float, float]] = []
     points = 0
-    for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
+    for piece in pieces:
+        following = next((p for p in pieces if p is not piece and p.start == piece.stop), None)
         for own, tuning in zip(sweeps, tunings, strict=True):
             low, high = _reach(tuning.capture, piece.rbw, insisting)
             low, high = max(low, piece.start), min(high, piece.stop)
@@ -149,13 +150,14 @@ def _plan_grids(tunings: Sequence[Tuning], pieces: Sequence[Piece], insisting: b
 
 def _number_columns(sweeps: list[list[Sweep]], coverage: Ranges) -> Plan:
     every = [sweep for own in sweeps for sweep in own]
-    frequency = np.sort(np.concatenate([[], *(s.frequency[s.columns >= 0] for s in every)]))
-    frequency = frequency[np.diff(frequency, prepend=-1.0) > 0]
-    rbw, step = np.empty_like(frequency), np.empty_like(frequency)
-    for sweep in every:
-        kept = sweep.columns >= 0
-        columns = sweep.columns[kept] = np.searchsorted(frequency, sweep.frequency[kept])
-        rbw[columns], step[columns] = sweep.rbw, sweep.step
+    # Complex numbers sort by frequency and then by bandwidth, as a limit's bandwidths may overlap.
+    keys = [sweep.frequency[sweep.columns >= 0] + 1j * sweep.rbw for sweep in every]
+    points = np.sort(np.concatenate([[], *keys]), kind="stable")
+    points = points[np.diff(points, prepend=-1.0) != 0]
+    frequency, rbw, step = points.real.copy(), points.imag.copy(), np.empty(len(points))
+    for sweep, own in zip(every, keys, strict=True):
+        columns = sweep.columns[sweep.columns >= 0] = np.searchsorted(points, own)
+        step[columns] = sweep.step
     return Plan(frequency, rbw, step, sweeps, coverage)
 
 
@@ -212,10 +214,11 @@ def _trimmed(
 ) -> tuple[Notice, ...]:
     """A limit's range is the verdict's business, and no one expects a whole band of an SDR."""
     low, high = plan.coverage[0][0], plan.coverage[-1][1]
-    short = (settings.start or math.inf) < low or (settings.stop or 0.0) > high
-    if not (short or (not iq and not settings.spans and pieces[-1].stop > high)):
+    start, stop = pieces[0].start, max(piece.stop for piece in pieces)
+    wants_stop = settings.stop or not (iq or settings.spans)
+    if not ((settings.start and start < low) or (wants_stop and stop > high)):
         return ()
-    wanted = describe(((pieces[0].start, pieces[-1].stop),))
+    wanted = describe(((start, stop),))
     return (
         Notice.of(
             "range-trimmed",

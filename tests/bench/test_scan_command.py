@@ -146,7 +146,7 @@ def test_a_radiated_limit_with_band_e_an_antenna_and_a_distance(scan, cispr, tmp
     for finished in (first, cispr("check", "r.h5", *flags)):
         assert (finished.json["outcome"], finished.json["unit"]) == ("pass", "dBuV/m")
         margins = [emission["margin_db"] for emission in finished.json["emissions"][:2]]
-        assert margins == pytest.approx([1, 2.46], abs=0.05)
+        assert margins == pytest.approx([1, 2], abs=0.05)
     assert cispr("check", "r.h5", *flags, "--distance", "10").status == 1
 
 

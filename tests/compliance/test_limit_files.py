@@ -102,7 +102,7 @@ def test_a_bad_table_is_refused(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format_version = 1", "format_version = 2", "version 2.*upgrade"),
+        ("format_version = 1", "format_version = 3", "version 3.*upgrade"),
         ('unit = "dBµV"', "", "no unit"),
         ("av = 40", "avg = 40", "range 2.*'avg'.*'av'"),
         ("edition", "editon", "'editon'.*'edition'"),
@@ -111,13 +111,28 @@ def test_a_bad_table_is_refused(tmp_path, text, message):
         ("[60, 50]", "[60, 55, 50]", "first, last"),
         ('stop = "30M"', 'stop = "3M"', "range 3.*not a range"),
         ('stop = "30M"', "", "range 3.*needs start, stop"),
-        ('stop = "5M"', 'stop = "6M"\nbandwidth = "1k"', "both apply"),
+        ("qp = 50", 'qp = 50\nslope = "lin"', "range 2.*log, linear"),
+        ("qp = 50", 'qp = 50\neither = ["qp"]', "range 2.*two detectors"),
+        ("qp = 50", 'qp = 50\nservice = "a b"', "range 2.*without spaces"),
+        ("qp = 50", "qp = 50\nalso_at = 3", "range 2.*distance = 3"),
+        ("format_version = 1", 'method = "lisn"', "'lisn' is unknown.*amn"),
+        ("format_version = 1", 'exempt = [["2M", "1M"]]', "rising pairs"),
+        ("format_version = 1", 'exempt = [["1k", "1G"]]', "leaves nothing"),
         ('"150k"', "150k", "line 10"),
     ],
 )
 def test_a_bad_toml_file_is_refused(tmp_path, old, new, message):
     with pytest.raises(InputError, match=f"mine.toml.*{message}"):
         load_limit(saved(tmp_path, TOML.replace(old, new), "mine.toml"))
+
+
+def test_format_version_2():
+    limit = load_limit(SAMPLES / "limit-v2.toml")
+    assert (limit.method, limit.either) == ("far", ("pk", "qp"))
+    assert limit.services == ("LOW", "HIGH", "MARINE")
+    np.testing.assert_allclose(limit.at([40.68e6, 80e6], "qp"), [math.nan, 45])
+    assert limit.at_distance(3).at(200e6, "av") == 50
+    assert limit.spans[-1] == (156e6, 165e6, 9e3)
 
 
 def test_a_missing_file_is_named(tmp_path):

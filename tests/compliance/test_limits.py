@@ -7,102 +7,24 @@ import pytest
 
 from detectors import InputError, load_limit
 from detectors.compliance.limits.limit_files import limit_names
+from tests.compliance.published_limits import ALSE_BY_BANDWIDTH, PUBLISHED, G, K, M, cispr25
 
-K, M, G = 1e3, 1e6, 1e9
-
-
-def mains_b(av_start=56):
-    return {
-        "qp": [(150 * K, 500 * K, 66, 56), (500 * K, 5 * M, 56, 56), (5 * M, 30 * M, 60, 60)],
-        "av": [(150 * K, 500 * K, av_start, 46), (500 * K, 5 * M, 46, 46), (5 * M, 30 * M, 50, 50)],
-    }
+ISM = [(6780 * K, 15 * K), (13560 * K, 7 * K), (27120 * K, 163 * K)]
 
 
-def flat(edges, levels):
-    return [(a, b, level, level) for a, b, level in zip(edges, edges[1:], levels, strict=False)]
-
-
-def telecom(qp, av):
-    return {
-        name: [(150 * K, 500 * K, level, level - 10), (500 * K, 30 * M, level - 10, level - 10)]
-        for name, level in (("qp", qp), ("av", av))
-    }
-
-
-def radiated(qp, av):
-    return {
-        "qp": flat([30 * M, 230 * M, G], qp),
-        "av": flat([G, 3 * G, 6 * G], av),
-        "pk": flat([G, 3 * G, 6 * G], [level + 20 for level in av]),
-    }
-
-
-def fcc(microvolts):
-    levels = [20 * math.log10(field) for field in microvolts]
-    return {
-        "qp": flat([30 * M, 88 * M, 216 * M, 960 * M, G], levels),
-        "av": flat([G, 40 * G], levels[-1:]),
-        "pk": flat([G, 40 * G], [levels[-1] + 20]),
-    }
-
-
-def cispr25(number):
-    bands = [
-        (0.15, 0.3, 70, 57, 50, 10), (0.53, 1.8, 54, 41, 34, 8), (5.9, 6.2, 53, 40, 33, 6),
-        (26, 28, 44, 31, 24, 6), (30, 54, 44, 31, 24, 6), (68, 108, 38, 25, 18, 6),
-        (41, 88, 34, None, 24, 6),
-    ]  # fmt: skip
-    return {
-        name: [
-            (round(band[0] * M), round(band[1] * M), *[band[column] + band[5] * (5 - number)] * 2)
-            for band in bands
-            if band[column]
-        ]
-        for column, name in enumerate(("pk", "qp", "av"), 2)
-    }
-
-
-def ce102(relaxed):
-    top, bottom = 94 + relaxed, 60 + relaxed
-    return {"pk": [(10 * K, 500 * K, top, bottom), (500 * K, 10 * M, bottom, bottom)]}
-
-
-MAINS_A = {
-    "qp": flat([150 * K, 500 * K, 30 * M], [79, 73]),
-    "av": flat([150 * K, 500 * K, 30 * M], [66, 60]),
-}
-LIGHTING = [(9 * K, 50 * K, 110, 110), (50 * K, 150 * K, 90, 80), *mains_b()["qp"]]
-PUBLISHED = {
-    **{f"{body}-b-mains": ("dBuV", mains_b()) for body in ("cispr32", "fcc15", "cispr11")},
-    **{f"{body}-a-mains": ("dBuV", MAINS_A) for body in ("cispr32", "fcc15", "cispr11")},
-    "cispr14-mains": ("dBuV", mains_b(59)),
-    "cispr15-mains": ("dBuV", mains_b() | {"qp": LIGHTING}),
-    "cispr32-b-telecom": ("dBuV", telecom(84, 74)),
-    "cispr32-a-telecom": ("dBuV", telecom(97, 84)),
-    "cispr32-b-telecom-current": ("dBuA", telecom(40, 30)),
-    "cispr32-a-telecom-current": ("dBuA", telecom(53, 40)),
-    **{f"cispr25-{number}-voltage": ("dBuV", cispr25(number)) for number in range(1, 6)},
-    "mil461-ce102": ("dBuV", ce102(0)),
-    **{
-        f"mil461-ce102-{volts}v": ("dBuV", ce102(relaxed))
-        for volts, relaxed in ((115, 6), (220, 9), (270, 10), (440, 12))
-    },
-    "cispr32-b-radiated-10m": ("dBuV/m", radiated([30, 37], [50, 54])),
-    "cispr32-b-radiated-3m": ("dBuV/m", radiated([40, 47], [50, 54])),
-    "cispr32-a-radiated-10m": ("dBuV/m", radiated([40, 47], [56, 60])),
-    "cispr32-a-radiated-3m": ("dBuV/m", radiated([50, 57], [56, 60])),
-    "fcc15-b-radiated-3m": ("dBuV/m", fcc([100, 150, 200, 500])),
-    "fcc15-a-radiated-10m": ("dBuV/m", fcc([90, 150, 210, 300])),
-}
-
-
-def published_level(rows, frequency):
+def published_level(rows, frequency, scale=math.log):
     levels = [
-        first + (last - first) * math.log(frequency / start) / math.log(stop / start)
+        first + (last - first) * (scale(frequency) - scale(start)) / (scale(stop) - scale(start))
         for start, stop, first, last in rows
         if start <= frequency <= stop
     ]
     return min(levels, default=math.nan)
+
+
+def places_of(lines, more=()):
+    ends = [*(row[:2] for rows in lines.values() for row in rows), *more]
+    places = [end + offset for pair in ends for end in pair for offset in (-1, 0, 1)]
+    return sorted({*places, *(math.sqrt(start * stop) for start, stop in ends)})
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
@@ -110,12 +32,24 @@ def test_a_limit_at_beside_and_between_its_corners(name):
     unit, lines = PUBLISHED[name]
     limit = load_limit(name)
     assert (limit.unit, set(limit.detectors)) == (unit, set(lines))
-    ends = [row[:2] for rows in lines.values() for row in rows]
-    places = [end + offset for pair in ends for end in pair for offset in (-1, 0, 1)]
-    places += [math.sqrt(start * stop) for start, stop in ends]
+    exempt = [
+        (f - half, f + half) for f, half in ISM if name.startswith("fcc18") and unit == "dBuV"
+    ]
+    places = places_of(lines, exempt)
+    scale = float if unit == "dBpW" else math.log
     for detector in ("pk", "qp", "av"):
-        expected = [published_level(lines.get(detector, []), place) for place in places]
+        expected = np.array([published_level(lines.get(detector, []), f, scale) for f in places])
+        expected[[any(low < f < high for low, high in exempt) for f in places]] = math.nan
         np.testing.assert_allclose(limit.at(places, detector), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("number", [1, 5])
+def test_each_bandwidth_of_cispr_25_radiated_has_its_own_lines(number):
+    for line in load_limit(f"cispr25-{number}-radiated").lines:
+        lines = cispr25(ALSE_BY_BANDWIDTH[line.bandwidth], number)
+        places = places_of(lines)
+        expected = [published_level(lines[line.detector], place) for place in places]
+        np.testing.assert_allclose(line.at(np.array(places)), expected)
 
 
 def test_every_limit_says_what_it_is_and_has_its_figures_tested():
@@ -123,7 +57,7 @@ def test_every_limit_says_what_it_is_and_has_its_figures_tested():
         limit = load_limit(name)
         assert limit.edition and limit.confidence and limit.title != name
         assert (limit.distance is not None) == limit.unit.endswith("/m")
-        assert name in PUBLISHED or name.startswith(("jp-plc-", "arib-"))
+        assert (name in PUBLISHED and limit.method) or name.startswith(("jp-plc-", "arib-"))
 
 
 @pytest.mark.parametrize(
@@ -131,6 +65,15 @@ def test_every_limit_says_what_it_is_and_has_its_figures_tested():
     [
         ("cispr15-mains", [(9 * K, 150 * K, 200), (150 * K, 30 * M, 9 * K)]),
         ("mil461-ce102", [(10 * K, 150 * K, K), (150 * K, 10 * M, 10 * K)]),
+        ("mil461-ce101-aircraft", [(30, K, 10), (K, 10 * K, 100)]),
+        (
+            "mil461-re102-helicopter",
+            [(10e3, 150e3, K), (150e3, 30 * M, 10 * K), (30 * M, G, 100 * K), (G, 18 * G, M)],
+        ),
+        (
+            "iacs-e10-bridge-radiated",
+            [(150e3, 30 * M, 9e3), (30 * M, G, 120e3), (156 * M, 165 * M, 9e3), (G, 6 * G, M)],
+        ),
         ("cispr32-b-radiated-3m", [(30 * M, G, 120 * K), (G, 6 * G, M)]),
         (
             "cispr25-5-voltage",
@@ -167,11 +110,25 @@ def test_a_mistyped_name_gets_suggestions(typed):
         load_limit(typed)
 
 
+def test_a_slope_that_is_linear_in_frequency_is_drawn_as_a_curve():
+    frequency, level = load_limit("cispr14-power").outline("qp")
+    assert np.interp(np.log(95e6), np.log(frequency), level) == pytest.approx(47.41, abs=0.02)
+
+
+def test_the_command_searches_and_groups(cispr):
+    found = cispr("limits", "lighting").out
+    assert "Lighting: CISPR 15" in found and "fcc18-lighting-consumer-mains" in found
+    assert "cispr32" not in found
+    assert "* cispr25-5-current" in cispr("limits", "cispr25-5").out
+    names = [each["name"] for each in cispr("limits", "EN 55014 dBpW", "--json").json["limits"]]
+    assert names == ["cispr14-power", "cispr14-power-margin"]
+
+
 def test_the_command_lists_and_shows(cispr):
     listing = cispr("limits")
     assert listing.status == 0
     assert all(name in listing.out for name in limit_names())
     shown = cispr("limits", "cispr14-mains").out
-    assert "59 to 46" in shown and "AV: unconfirmed" in shown
+    assert "59 to 46" in shown and "AV: one public source" in shown
     assert cispr("limits", "cispr14-mains", "--json").json["lines"][0]["start_level"] == 66
     assert cispr("limits", "nothing").status == 2

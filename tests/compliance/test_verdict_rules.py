@@ -1,12 +1,14 @@
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from detectors import InputError, check
+from detectors import InputError, check, load_limit
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
 from detectors.core.notices import Notice
 from detectors.spectrum.spectrum import Source
+from detectors.spectrum.transducer import Transducer
 from tests.compliance.ideal_receiver import Tone, codes, on_grid, scanned
 from tests.compliance.test_verdict import LIMIT, F, outcome
 
@@ -46,6 +48,28 @@ class TestWarnings:
         assert "quantisation-noise" in codes(check(attenuated, LIMIT).warnings)
 
 
+class TestWarningsAboutTheLimit:
+    @pytest.mark.parametrize(
+        ("db", "warned"), [(None, True), ((20, 20), True), ((24.45, 20), False)]
+    )
+    def test_ce102_without_its_lisns_correction(self, db, warned):
+        tables = db and [Transducer("table", (10e3, 150e3), db)]
+        verdict = check(scanned(start=10e3, stop=150e3, rbw=1e3), "mil461-ce102", transducer=tables)
+        found = [each.message for each in verdict.warnings if each.code == "lisn-uncorrected"]
+        assert ["4.45 dB at 10 kHz" in message for message in found] == [True] * warned
+
+    def test_the_lisn_loses_nothing_at_higher_frequencies(self):
+        assert "lisn-uncorrected" not in codes(check(scanned(rbw=10e3), "mil461-ce102").warnings)
+
+    @pytest.mark.parametrize(
+        ("limit", "warned"), [("cispr25-5-current", True), ("cispr15-loop", False)]
+    )
+    def test_unconfirmed_figures(self, limit, warned):
+        verdict = check(scanned(unit="dBuA"), limit)
+        assert ("limit-unconfirmed" in codes(verdict.warnings)) == warned
+        assert verdict.to_json()["limit"]["unconfirmed"] == warned
+
+
 class TestAllowances:
     def test_a_required_margin_changes_the_outcome_but_not_the_margin(self):
         verdict = check(scanned(Tone(F, 42)), LIMIT, margin=6)
@@ -64,7 +88,17 @@ class TestAllowances:
         [
             ("cispr15-mains", "dBuV", 10e3, 200.0, 7 - 3.8),
             ("cispr32-b-radiated-10m", "dBuV/m", 40e6, 120e3, 7 - 6.3),
-            ("cispr32-b-telecom-current", "dBuA", 1e6, 9e3, 7.0),
+            ("cispr32-b-telecom-current", "dBuA", 1e6, 9e3, 7 - 2.9),
+            ("cispr32-b-telecom", "dBuV", 1e6, 9e3, 7 - 5.0),
+            ("cispr15-load", "dBuV", 1e6, 9e3, 7 - 2.9),
+            ("cispr15-loop", "dBuA", 1e6, 9e3, 7 - 3.3),
+            ("cispr14-power", "dBpW", 40e6, 120e3, 7 - 4.5),
+            ("cispr14-radiated-far", "dBuV/m", 40e6, 120e3, 7 - 5.3),
+            ("cispr32-b-radiated-3m", "dBuV/m", 2e9, 1e6, 7 - 5.2),
+            ("fcc15-b-radiated-3m", "dBuV/m", 7e9, 1e6, 7 - 5.5),
+            ("cispr25-5-voltage", "dBuV", 1e6, 9e3, 7.0),
+            ("mil461-ce102", "dBuV", 1e6, 10e3, 7.0),
+            (Path(__file__).with_name("samples") / "limit-v1.toml", "dBuV", 1e6, 9e3, 7 - 3.4),
         ],
     )
     def test_u_cispr_depends_on_the_measurement(self, limit, unit, start, rbw, added):
@@ -96,13 +130,28 @@ class TestUnitsAndDistance:
             check(scanned(unit=unit), limit)
 
     def test_nearer_than_the_limits_distance_a_field_may_be_stronger(self):
-        field = scanned(Tone(60e6, 40), start=30e6, stop=1e9, rbw=120e3, unit="dBuV/m")
-        assert check(field, "cispr32-b-radiated-10m", stop=1e9).margin == -10
+        field = scanned(Tone(60e6, 40.2), start=30e6, stop=1e9, rbw=120e3, unit="dBuV/m")
+        assert check(field, "cispr32-b-radiated-10m", stop=1e9).margin == pytest.approx(-10.2)
         verdict = check(field, "cispr32-b-radiated-10m", stop=1e9, distance=3)
-        assert (verdict.outcome, verdict.margin) == ("pass", pytest.approx(0.4576, abs=1e-3))
+        assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(-0.2))
         assert verdict.limit.at(2e9, "av") == 50  # That part is for 3 m already.
         recorded = replace(field, settings={"distance": 3.0})
         assert check(recorded, "cispr32-b-radiated-10m", stop=1e9).margin == verdict.margin
+
+    @pytest.mark.parametrize(
+        ("limit", "metres", "level"),
+        [
+            ("cispr32-b-radiated-3m", 10, 30),
+            ("cispr32-b-radiated-10m", 1, 40 + 20 * math.log10(3)),
+            ("cispr32-b-radiated-3m", 1, 40 + 20 * math.log10(3)),
+            ("cispr11-a-radiated-3m", 30, 40 - 20 * math.log10(3)),
+            ("fcc15-a-radiated-10m", 3, 20 * math.log10(90 * 10 / 3)),
+        ],
+    )
+    def test_other_distances_count_from_the_nearest_table(self, limit, metres, level):
+        assert load_limit(limit).at_distance(metres).at(60e6, "qp") == pytest.approx(
+            level, abs=1e-3
+        )
 
     def test_a_distance_for_a_conducted_limit_is_refused(self):
         with pytest.raises(InputError, match="`distance`"):

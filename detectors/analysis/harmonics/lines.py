@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.core.ranges import Floats
+from detectors.spectrum.overlaps import beneath_wider
 from detectors.spectrum.spectrum import Spectrum
 
 LEAST_PROMINENCE = 6.0
@@ -69,7 +70,7 @@ def nearest(ascending: Floats, values: Floats) -> NDArray[np.intp]:
 
 def trace_of(spectrum: Spectrum, level: Floats) -> Trace | None:
     """None where the readings have no shape: too few, or at exact frequencies."""
-    usable = np.flatnonzero(np.isfinite(level) & (spectrum.step != 0))
+    usable = np.flatnonzero(np.isfinite(level) & (spectrum.step != 0) & ~beneath_wider(spectrum))
     usable = usable[np.argsort(spectrum.frequency[usable], kind="stable")]
     usable = usable[np.diff(spectrum.frequency[usable], prepend=-np.inf) > 0]
     frequency = spectrum.frequency[usable]

@@ -46,6 +46,7 @@ def _print_heading(verdict: "Verdict") -> None:
     if limit is not None:
         title = "" if limit.title == limit.name else f": {limit.title}"
         lines.append(("Limit", f"{limit.name}{title} ({limit.confidence})"))
+        lines += [("Test plan", choice) for choice in verdict.choices]
     if spectrum.path is not None:
         lines.append(("Result", str(spectrum.path)))
     width = max(len(title) for title, _ in lines)

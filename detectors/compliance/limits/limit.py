@@ -183,13 +183,26 @@ class Limit:
         levels = _lowest(self._pieces_of(detector), where.ravel())
         return levels.reshape(where.shape) if where.ndim else float(levels[0])
 
+    def for_readings(self, frequency: Floats, rbw: Floats, detector: str) -> Floats:
+        """Like `at`. Where bandwidths overlap, each reading gets the limit for its own."""
+        if not self.overlaps:
+            return self.at(frequency, detector)
+        levels = np.full(len(frequency), np.nan)
+        for line in self.lines:
+            if line.detector == detector:
+                own = np.isclose(rbw, line.bandwidth, rtol=0.01)
+                levels[own] = line.at(frequency[own])
+        return levels
+
     def outline(self, detector: str) -> tuple[Floats, Floats]:
         """Frequencies and levels that draw one detector's line on a log axis; NaN at gaps."""
         return _outline(self._pieces_of(detector))
 
     def without(self, ranges: Ranges) -> "Limit":
         """The same limit with gaps. The ends of a gap still belong to the limit."""
-        parts = (p.part(*left) for p in self.pieces for left in subtract(((p.start, p.stop),), ranges))
+        parts = (
+            p.part(*left) for p in self.pieces for left in subtract(((p.start, p.stop),), ranges)
+        )
         return replace(self, pieces=tuple(parts))
 
     def at_distance(self, metres: float) -> "Limit":

@@ -59,7 +59,9 @@ def read_toml_limit(path: Path) -> Limit:
 
 def _check_version(path: Path, version: Any) -> None:
     if type(version) is not int or version < 1:
-        raise LimitError(f"{path}: format_version {version!r} is not valid; write {FORMAT_VERSION}.")
+        raise LimitError(
+            f"{path}: format_version {version!r} is not valid; write {FORMAT_VERSION}."
+        )
     if version > FORMAT_VERSION:
         raise LimitError(
             f"{path}: it has format version {version}, which is newer than version "

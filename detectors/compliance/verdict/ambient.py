@@ -17,8 +17,10 @@ _STAND_INS = ("qp", "pk", "av")
 
 
 class Ambient:
-    def __init__(self, ambient: Spectrum | None, of: Spectrum, uncertainty: float | None) -> None:
-        self.traces = [] if ambient is None else traces_of(ambient, uncertainty)
+    def __init__(
+        self, ambient: Spectrum | None, of: Spectrum, uncertainty: float | None, method: str
+    ) -> None:
+        self.traces = [] if ambient is None else traces_of(ambient, uncertainty, method)
         if ambient is not None:
             self._refuse_unlike(ambient, of)
 

@@ -11,7 +11,7 @@ from detectors.compliance.verdict.ambient import Ambient
 from detectors.compliance.verdict.between_points import Cells, open_cells, with_edges
 from detectors.compliance.verdict.traces import Mask, Trace, same_bandwidth
 from detectors.core.detector_table import HIGHER, LOWER
-from detectors.core.ranges import Floats, Ranges, intersect, union, within
+from detectors.core.ranges import Floats, Ranges, intersect, subtract, union, within
 
 _ROUNDING = 1e-9
 
@@ -58,18 +58,29 @@ def line_scope(line: Line, asked: Ranges) -> Ranges:
 def compare(
     limit: Limit, traces: list[Trace], asked: Ranges, margin: float, ambient: Ambient
 ) -> list[Comparison]:
-    comparisons = []
-    for trace in traces:
-        own = union(span[:2] for span in limit.spans if same_bandwidth(trace.rbw, span[2]))
-        for line in limit.lines:
-            scope = line_scope(line, asked)
-            judged = within(trace.frequency, scope)
-            if not same_bandwidth(trace.rbw, line.bandwidth):
-                # Where two bands meet, each reading belongs to the line of its own bandwidth.
-                judged &= ~within(trace.frequency, own)
-            if judged.any():
-                comparisons.append(_compare(line, trace, scope, judged, margin, ambient))
+    comparisons: list[Comparison] = []
+    for line in limit.lines:
+        scope = line_scope(line, asked)
+        seen: Ranges = ()
+        # The line's own bandwidth judges wherever it was measured, and another only elsewhere.
+        for fitting in (True, False):
+            for trace in traces:
+                if same_bandwidth(trace.rbw, line.bandwidth) != fitting:
+                    continue
+                judged = within(trace.frequency, scope)
+                if not fitting:
+                    judged &= ~within(trace.frequency, union((*seen, *_edges(limit, line, trace))))
+                if judged.any():
+                    comparisons.append(_compare(line, trace, scope, judged, margin, ambient))
+            seen = union(part for c in comparisons if c.line is line for part in c.seen)
+            scope = subtract(scope, seen)
     return comparisons
+
+
+def _edges(limit: Limit, line: Line, trace: Trace) -> Ranges:
+    """Where two bands only meet, each reading belongs to the line of its own bandwidth."""
+    own = union(span[:2] for span in limit.spans if same_bandwidth(trace.rbw, span[2]))
+    return tuple((low, high) for low, high in intersect(own, line.ranges) if low == high)
 
 
 def _compare(

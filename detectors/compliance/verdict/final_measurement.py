@@ -53,7 +53,7 @@ def _wanted(findings: Findings, *, first: bool) -> list[tuple[float, float]]:
     if first:
         combs += _rivals_of_the_worst(findings)
     # One proven excess decides, and is not worth more passes.
-    if first or not any(comparison.failing.any() for comparison in findings.comparisons):
+    if first or not findings.failing:
         cells = [(c.cells, c.trace) for c in findings.comparisons]
         combs += _across(cells, MOST_FREQUENCIES)
     wanted: set[tuple[float, float]] = set()

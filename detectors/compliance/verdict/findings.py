@@ -58,14 +58,19 @@ class Findings:
         self.spectrum, self.limit, self.rules = spectrum, limit, rules
         self.asked = asked_ranges(spectrum, rules)
         uncertainty = rules.uncertainty if limit else None
-        self.traces = traces_of(spectrum, uncertainty)
-        self.ambient = Ambient(rules.ambient, spectrum, uncertainty)
+        method = limit.usual_method if limit else "other"
+        self.traces = traces_of(spectrum, uncertainty, method)
+        self.ambient = Ambient(rules.ambient, spectrum, uncertainty, method)
         self.comparisons: list[Comparison] = []
         self.scope: Ranges = self.asked
         """The part of the limit that was asked for."""
         if limit is not None:
             self.comparisons = compare(limit, self.traces, self.asked, rules.margin, self.ambient)
             self.scope = union(p for line in limit.lines for p in line_scope(line, self.asked))
+
+    @property
+    def failing(self) -> bool:
+        return any(comparison.failing.any() for comparison in self.comparisons)
 
     def peaks(self, count: int) -> list[Peak]:
         """Failures first, then by falling excess; without a limit, by falling level."""

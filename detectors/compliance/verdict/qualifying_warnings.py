@@ -7,11 +7,10 @@ import numpy as np
 
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.findings import Findings, Peak
-from detectors.compliance.verdict.rules import standard_uncertainty
 from detectors.compliance.verdict.traces import same_bandwidth
 from detectors.core.detector_table import TABLE
 from detectors.core.notices import Notice
-from detectors.core.ranges import Ranges, describe, intersect, subtract, union, within
+from detectors.core.ranges import Ranges, describe, intersect, subtract, within
 from detectors.core.units import format_hz, format_seconds
 from detectors.spectrum.spectrum import Spectrum
 
@@ -55,8 +54,6 @@ def limit_warnings(
             f"the ambient is less than {findings.rules.ambient_clearance:g} dB under the limit "
             f"over {describe(ambient_ranges)}, where the product's own level is uncertain.",
         )
-    if limit.path and limit.assumed:
-        yield Notice.of("limit-assumed", f"{limit.path}: {limit.assumed}")
     if peaks and not peaks[0].final and not peaks[0].trace.swept:
         trace = peaks[0].trace
         loss = trace.curvature * float(trace.step[peaks[0].index]) ** 2 / 4
@@ -67,25 +64,6 @@ def limit_warnings(
         )
     yield from _bandwidths(findings)
     yield from _quantisation(findings.spectrum, limit, findings.scope)
-    yield from _uncertainty(findings)
-
-
-def distance_warnings(limit: Limit, distance: float, scope: Ranges) -> Iterator[Notice]:
-    moved = union((p.start, p.stop) for p in limit.pieces if p.distance != distance)
-    if not (moved := intersect(moved, scope)):
-        return
-    # The field falls as 1/r only beyond about a sixth of a wavelength.
-    nearest = min(distance, *(piece.distance or distance for piece in limit.pieces))
-    far_from = 299792458 / (2 * math.pi * nearest)
-    near_field = (
-        f" Below {format_hz(float(f'{far_from:.2g}'))} that is in the near field, where it may be "
-        "far off; measure at the limit's own distance."
-    )
-    yield Notice.of(
-        "distance-scaled",
-        f"the limit was moved to {distance:g} m at 20 dB per decade."
-        + (near_field if moved[0][0] < far_from else ""),
-    )
 
 
 def _bandwidths(findings: Findings) -> Iterator[Notice]:
@@ -114,7 +92,10 @@ def _quantisation(spectrum: Spectrum, limit: Limit, scope: Ranges) -> Iterator[N
     if spectrum.correction is not None:
         noise = noise + spectrum.correction.db
     headroom = np.fmin.reduce(
-        [limit.at(spectrum.frequency, name) - TABLE[name].on_noise for name in limit.detectors]
+        [
+            limit.for_readings(spectrum.frequency, spectrum.rbw, name) - TABLE[name].on_noise
+            for name in limit.detectors
+        ]
     ) - np.where(within(spectrum.frequency, scope), noise, np.nan)
     if np.any(headroom < QUANTISATION_CLEARANCE):
         index = int(np.nanargmin(headroom))
@@ -125,20 +106,3 @@ def _quantisation(spectrum: Spectrum, limit: Limit, scope: Ranges) -> Iterator[N
             f"the limit at {format_hz(spectrum.frequency[index])}, so readings near the limit may "
             "be the instrument's own. Use a more sensitive range, more bits or a higher rate.",
         )
-
-
-def _uncertainty(findings: Findings) -> Iterator[Notice]:
-    uncertainty, spectrum = findings.rules.uncertainty, findings.spectrum
-    if not uncertainty:
-        return
-    judged = spectrum.frequency[within(spectrum.frequency, findings.scope)]
-    standards = standard_uncertainty(judged, spectrum.unit)
-    for standard in dict.fromkeys(standards.tolist()):
-        if uncertainty > standard:
-            where = judged[standards == standard]
-            why = f"U_cispr is {standard:g} dB" if standard else "no U_cispr is known"
-            yield Notice.of(
-                "uncertainty-added",
-                f"the judged levels include {uncertainty - standard:.3g} dB of uncertainty over "
-                f"{describe(((where.min(), where.max()),))}, where {why}.",
-            )

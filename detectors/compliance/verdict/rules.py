@@ -1,10 +1,15 @@
 """How a spectrum is judged, as one frozen value."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from detectors.compliance.limits.methods import standard_uncertainty
+from detectors.compliance.verdict.exclusions import Exclusion, parse_exclusions
+from detectors.core.detector_table import DETECTORS, detector_spelt
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import parse_positive, parse_quantity
@@ -33,6 +38,11 @@ class Rules:
     """The dB by which the ambient should stay under the limit."""
     ranges: Ranges | None = None
     """Judge only these frequencies."""
+    judge: tuple[str, ...] | None = None
+    """The detectors that the test plan chooses, where the limit leaves a choice."""
+    services: tuple[str, ...] | None = None
+    """The limit's bands to judge, in capitals. `NO-` before a name leaves that band out."""
+    exclude: tuple[Exclusion, ...] | None = None
 
 
 def verdict_rules(
@@ -44,6 +54,9 @@ def verdict_rules(
     ambient: Spectrum | None = None,
     start: str | float | None = None,
     stop: str | float | None = None,
+    judge: Sequence[str] | None = None,
+    services: Sequence[str] | None = None,
+    exclude: Sequence[Any] | None = None,
 ) -> Rules:
     """Checked rules from numbers, or from text such as `6dB` and `150k`."""
     top = DEFAULT_TOP if top is None else top
@@ -66,21 +79,29 @@ def verdict_rules(
         distance=None if distance is None else parse_positive(distance, "m", "--distance"),
         ambient=ambient,
         ranges=None if start is None and stop is None else ((low, high),),
+        judge=None if judge is None else _judge(judge),
+        services=_services(services or ()),
+        exclude=parse_exclusions(exclude or ()),
     )
 
 
-def standard_uncertainty(frequency: Floats, unit: str) -> Floats:
-    """U_cispr of CISPR 16-4-2 in dB; 0 for a measurement whose figure we lack."""
-    if unit == "dBuV":
-        return np.select([frequency < 150e3, frequency <= 30e6], [3.8, 3.4], 0.0)
-    if unit == "dBuV/m":
-        return np.where((frequency >= 30e6) & (frequency <= 1e9), 6.3, 0.0)
-    return np.zeros(len(frequency))
-
-
-def added_uncertainty(frequency: Floats, unit: str, uncertainty: float | None) -> Floats:
+def added_uncertainty(frequency: Floats, method: str, uncertainty: float | None) -> Floats:
     """What CISPR 16-4-2 adds to a reading: the part of U_lab beyond U_cispr."""
-    return np.maximum(0.0, (uncertainty or 0.0) - standard_uncertainty(frequency, unit))
+    return np.maximum(0.0, (uncertainty or 0.0) - standard_uncertainty(frequency, method))
+
+
+def _judge(words: Sequence[str]) -> tuple[str, ...]:
+    names = [detector_spelt(word) for word in " ".join(map(str, words)).split()]
+    if None in names or not names:
+        raise SettingsError(
+            f"--judge {','.join(map(str, words))} is not possible; give pk,av or qp,av."
+        )
+    return tuple(name for name in DETECTORS if name in names)
+
+
+def _services(words: Sequence[str]) -> tuple[str, ...] | None:
+    names = tuple(dict.fromkeys(" ".join(map(str, words)).upper().split()))
+    return tuple(name for name in names if name != "ALL") or None
 
 
 def _allowance(value: str | float, flag: str) -> float:

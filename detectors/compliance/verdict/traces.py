@@ -95,13 +95,15 @@ class Trace:
         return tuple(zip(starts.tolist(), stops.tolist(), strict=True))
 
 
-def traces_of(spectrum: Spectrum, uncertainty: float | None = None) -> list[Trace]:
+def traces_of(
+    spectrum: Spectrum, uncertainty: float | None = None, method: str = "other"
+) -> list[Trace]:
     """With the CISPR 16-4-2 addition in their levels."""
     widths = sorted(set(np.nan_to_num(spectrum.rbw).tolist()))
-    return [_trace(spectrum, width, uncertainty) for width in widths]
+    return [_trace(spectrum, width, uncertainty, method) for width in widths]
 
 
-def _trace(spectrum: Spectrum, rbw: float, uncertainty: float | None) -> Trace:
+def _trace(spectrum: Spectrum, rbw: float, uncertainty: float | None, method: str) -> Trace:
     parts = [spectrum] if spectrum.final is None else [spectrum, spectrum.final]
     frequency = np.concatenate([part.frequency for part in parts])
     points = np.flatnonzero(np.nan_to_num(np.concatenate([part.rbw for part in parts])) == rbw)
@@ -115,7 +117,7 @@ def _trace(spectrum: Spectrum, rbw: float, uncertainty: float | None) -> Trace:
     where = frequency[points][firsts].astype(np.float64)
     step = highest([part.step for part in parts])
     on_grid = step > 0
-    added = added_uncertainty(where, spectrum.unit, uncertainty)
+    added = added_uncertainty(where, method, uncertainty)
     levels = {}
     for name in spectrum.detectors:
         row = highest([part.levels.get(name, np.full(len(part), np.nan)) for part in parts])

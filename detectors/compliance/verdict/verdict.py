@@ -6,12 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict import qualifying_warnings
+from detectors.compliance.verdict.choices import (
+    applied_limit,
+    excluded,
+    limit_before_exclusions,
+    phrases,
+)
+from detectors.compliance.verdict.detector_choice import weigh_choices
 from detectors.compliance.verdict.emissions import Emission, decibels
+from detectors.compliance.verdict.exclusions import Exclusion
 from detectors.compliance.verdict.final_measurement import with_final_measurements
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reasons, uncovered_ranges
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
+from detectors.compliance.verdict.limit_warnings import about_the_limit
 from detectors.compliance.verdict.rules import Rules
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking
@@ -38,12 +47,14 @@ class Verdict:
     spectrum: Spectrum
     """As judged, with its final measurements."""
     limit: Limit | None
-    """As applied, at the measuring distance."""
+    """As applied: at the measuring distance, and without what was left out."""
     rules: Rules
     uncovered: Ranges = ()
     """The parts of the limit that were asked for and not measured."""
     ambient_ranges: Ranges = ()
     """Where the ambient is too near the limit."""
+    excluded: tuple[Exclusion, ...] = ()
+    """The parts of the limit that the user left out."""
 
     def __repr__(self) -> str:
         if math.isnan(self.margin):
@@ -77,6 +88,11 @@ class Verdict:
     def unit(self) -> str:
         return self.spectrum.unit
 
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """A phrase for each choice of the test plan. Show them wherever the outcome is shown."""
+        return phrases(self.limit, self.rules, self.excluded) if self.limit else ()
+
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -85,6 +101,9 @@ class Verdict:
             "unit": self.unit,
             "limit": self.limit.to_json() if self.limit else None,
             "required_margin_db": self.rules.margin,
+            "judge": list(self.rules.judge) if self.limit and self.rules.judge else None,
+            "services": list(self.limit.services) if self.limit else [],
+            "excluded": [each.to_json() for each in self.excluded],
             "emissions": [emission.to_json() for emission in self.emissions],
             "reasons": [notice.to_json() for notice in self.reasons],
             "warnings": [notice.to_json() for notice in self.warnings],
@@ -100,12 +119,13 @@ class Verdict:
 def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
     """Without a limit it only finds the emissions."""
     applied = limit
-    distance = rules.distance or _stored_distance(spectrum)
+    rules = replace(rules, distance=rules.distance or _stored_distance(spectrum))
     if limit is not None:
         refuse_other_unit(spectrum.unit, limit)
-        refuse_other_range(asked_ranges(spectrum, rules), limit)
-        applied = limit.at_distance(distance) if distance else limit
-    findings = with_final_measurements(Findings(spectrum, applied, rules))
+        applied = applied_limit(limit, rules)
+        refuse_other_range(asked_ranges(spectrum, rules), applied)
+    weighed = weigh_choices(with_final_measurements(Findings(spectrum, applied, rules)))
+    findings = weighed.findings
     peaks = findings.peaks(rules.top)
     listing = Verdict(
         "done", tuple(findings.emission(peak) for peak in peaks), (),
@@ -114,21 +134,19 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
     )  # fmt: skip
     if limit is None or applied is None:
         return listing
-    open_questions = inconclusive_reasons(findings, applied)
-    outcome, reasons = _outcome(findings, open_questions)
+    open_questions = (*weighed.reasons, *inconclusive_reasons(findings, applied))
+    outcome = "fail" if weighed.fails else "pass"
+    reasons = blocking(outcome, (*findings.spectrum.warnings, *open_questions))
     ambient_ranges = findings.ambient.near(applied, findings.asked, rules.ambient_clearance)
     warnings = (
         *listing.warnings,
-        *(
-            qualifying_warnings.distance_warnings(limit, distance, findings.scope)
-            if distance
-            else ()
-        ),
+        *about_the_limit(findings, limit),
         *qualifying_warnings.limit_warnings(findings, applied, peaks, ambient_ranges),
         *open_questions,
     )
     return replace(
-        listing, outcome=outcome, reasons=reasons, warnings=unique(warnings),
+        listing, outcome="inconclusive" if reasons else outcome, reasons=reasons,
+        warnings=unique(warnings), excluded=excluded(limit_before_exclusions(limit, rules), rules),
         uncovered=uncovered_ranges(findings, applied), ambient_ranges=ambient_ranges,
     )  # fmt: skip
 
@@ -136,10 +154,3 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
 def _stored_distance(spectrum: Spectrum) -> float | None:
     stored = spectrum.settings.get("distance")
     return None if stored is None else parse_positive(stored, "m", "the stored distance")
-
-
-def _outcome(findings: Findings, unsettled: tuple[Notice, ...]) -> tuple[str, tuple[Notice, ...]]:
-    over = any(comparison.failing.any() for comparison in findings.comparisons)
-    outcome = "fail" if over else "pass"
-    reasons = blocking(outcome, (*findings.spectrum.warnings, *unsettled))
-    return "inconclusive" if reasons else outcome, reasons

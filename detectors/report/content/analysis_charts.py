@@ -22,10 +22,10 @@ from detectors.report.content.chart import (
     Shade,
     level_axis,
 )
+from detectors.report.content.limit_curves import limit_style
 from detectors.report.content.spectrum_chart import (
     RESULT_COLORS,
     capture_names,
-    limit_style,
     spectrum_chart,
 )
 from detectors.report.content.thinning import with_gaps

@@ -25,7 +25,8 @@ from detectors.report.content.chart import (
     level_axis,
 )
 from detectors.report.content.document import Banner, Block, Heading, Paragraph, table
-from detectors.report.content.spectrum_chart import DETECTOR_COLORS, limit_style
+from detectors.report.content.limit_curves import limit_style
+from detectors.report.content.spectrum_chart import DETECTOR_COLORS
 from detectors.report.content.spectrum_sections import capital, table_key
 from detectors.report.content.stored_parts import Json, number, stored_sources, stored_warnings
 

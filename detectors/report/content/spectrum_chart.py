@@ -6,14 +6,13 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.emissions import Emission
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.detector_table import DETECTORS
 from detectors.core.ranges import EVERYTHING, Floats, clip, describe, intersect, subtract, union
-from detectors.core.units import display_unit
+from detectors.core.units import display_unit, format_hz
 from detectors.report.content import wording
 from detectors.report.content.chart import (
     AMBER,
@@ -26,11 +25,12 @@ from detectors.report.content.chart import (
     Curve,
     Marker,
     Shade,
-    Style,
     frequency_axis,
     level_axis,
 )
+from detectors.report.content.limit_curves import limit_curves
 from detectors.report.content.thinning import with_gaps
+from detectors.spectrum.overlaps import layers
 from detectors.spectrum.spectrum import Spectrum
 
 MOST_RESULTS = len(ascii_uppercase)
@@ -40,8 +40,6 @@ DETECTOR_COLORS = {
 }  # fmt: skip
 # Red belongs to the limits.
 RESULT_COLORS = ("#d9730d", BLUE, "#13795b", "#7b4fa3", "#52606d", "#857200")
-_LIMIT_STYLES: tuple[Style, ...] = ("solid", "dashed", "dotted")
-_LIMIT_COLORS = (RED, "#ad1480", INK)
 _MARKERS_IN_OVERLAY = 3
 _UNNAMED = {None, "", "samples", "IQ"}
 
@@ -82,9 +80,10 @@ def narrowing(verdict: Verdict) -> str:
         return ""
     whole = verdict.limit.ranges
     judged = intersect(whole, asked_ranges(verdict.spectrum, verdict.rules))
+    part = "" if judged == whole else f"judged only over {describe(judged)}"
     if judged and all(low == high for low, high in judged):
-        return "judged only at the given frequencies"
-    return "" if judged == whole else f"judged only over {describe(judged)}"
+        part = "judged only at the given frequencies"
+    return "; ".join(filter(None, (part, *verdict.choices)))
 
 
 def spectrum_chart(result: Spectrum | Verdict) -> Chart:
@@ -92,8 +91,11 @@ def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     spectrum, limit = verdict.spectrum, verdict.limit
     x = _frequency_axis([verdict])
     traces = [
-        _trace(verdict, name, wording.detector_name(name), DETECTOR_COLORS.get(name, GREY))
+        curve
         for name in _detectors(spectrum)
+        for curve in _traces(
+            verdict, name, wording.detector_name(name), DETECTOR_COLORS.get(name, GREY)
+        )
     ]
     if len(traces) == 1:
         traces = [replace(traces[0], color=BLUE)]
@@ -127,20 +129,6 @@ def overlay_charts(verdicts: Sequence[Verdict], names: Sequence[str] = ()) -> li
         for group in by_unit.values()
         for first in range(0, len(group), most)
     ]
-
-
-def limit_curves(limits: Sequence[Limit]) -> Iterator[Curve]:
-    for number, limit in enumerate(limits):
-        for index, detector in enumerate(limit.detectors):
-            name = f"{wording.detector_name(detector)} limit"
-            yield Curve(
-                f"{name}, {limit.name}" if len(limits) > 1 else name, *limit.outline(detector),
-                _LIMIT_COLORS[number % len(_LIMIT_COLORS)], limit_style(index),
-            )  # fmt: skip
-
-
-def limit_style(index: int) -> Style:
-    return _LIMIT_STYLES[index % len(_LIMIT_STYLES)]
 
 
 def fails(emission: Emission, verdict: Verdict) -> bool:
@@ -181,9 +169,14 @@ def _toned_traces(verdict: Verdict, name: str, color: str) -> Iterator[Curve]:
     for detector in _detectors(verdict.spectrum):
         shown = detector in telling
         white = 0.55 * telling.index(detector) / max(len(telling) - 1, 1) if shown else 0.75
-        paler = bytes(round(part + (255 - part) * white) for part in bytes.fromhex(color[1:]))
-        trace = _trace(verdict, detector, f"{name}, {detector.upper()}", f"#{paler.hex()}")
-        yield replace(trace, hidden=not shown)
+        for trace in _traces(
+            verdict, detector, f"{name}, {detector.upper()}", _mixed(color, 255, white)
+        ):
+            yield replace(trace, hidden=not shown)
+
+
+def _mixed(color: str, grey: int, share: float) -> str:
+    return "#" + bytes(round(c + (grey - c) * share) for c in bytes.fromhex(color[1:])).hex()
 
 
 def _detectors(spectrum: Spectrum) -> list[str]:
@@ -200,12 +193,20 @@ def _telling_detectors(verdict: Verdict) -> list[str]:
     return judged or measured[:1] + measured[1:][-1:]
 
 
-def _trace(verdict: Verdict, detector: str, name: str, color: str) -> Curve:
-    frequency, level = with_gaps(verdict.spectrum, detector)
-    limit: Floats | None = None
-    if verdict.limit and detector in verdict.limit.detectors:
-        limit = verdict.limit.at(frequency, detector)
-    return Curve(name, frequency, level, color, limit=limit)
+def _traces(verdict: Verdict, detector: str, name: str, color: str) -> Iterator[Curve]:
+    """One curve, and a darker one for each narrower bandwidth that was measured beneath it."""
+    for depth, layer in enumerate(layers(verdict.spectrum)):
+        frequency, level = with_gaps(layer, detector)
+        limit: Floats | None = None
+        if verdict.limit and detector in verdict.limit.detectors:
+            order = np.argsort(layer.frequency, kind="stable")
+            rbw = layer.rbw[order][layer.frequency[order].searchsorted(frequency)]
+            limit = verdict.limit.for_readings(frequency, rbw, detector)
+        if not depth:
+            yield Curve(name, frequency, level, color, limit=limit)
+        elif np.isfinite(level).any():
+            darker = _mixed(color, 0, 1 - 0.65**depth)
+            yield Curve(f"{name}, {format_hz(layer.rbw[0])}", frequency, level, darker, limit=limit)
 
 
 def _marker(label: str, emission: Emission, verdict: Verdict, color: str) -> Marker:
@@ -245,6 +246,7 @@ def _shades(verdict: Verdict, x: Axis, whose: str) -> Iterator[Shade]:
     for name, ranges, color in (
         ("Not measured", union((*gaps, *verdict.uncovered)), GREY),
         ("Ambient near the limit", verdict.ambient_ranges, AMBER),
+        ("Left out", union((each.start, each.stop) for each in verdict.excluded), "#7b4fa3"),
     ):
         if shown := clip(ranges, x.low, x.high):
             yield Shade(name + whose, shown, color)

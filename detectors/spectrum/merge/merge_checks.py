@@ -8,6 +8,7 @@ import numpy as np
 from detectors.core.errors import SpectrumError
 from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.merge.highest import reach
+from detectors.spectrum.overlaps import beneath_wider
 from detectors.spectrum.spectrum import Spectrum
 
 
@@ -46,10 +47,26 @@ def refuse_mismatch(spectra: Sequence[Spectrum]) -> None:
     limit = first.settings.get("limit")
     intended = limit and all(other.settings.get("limit") == limit for other in spectra)
     intended = intended or any(len(by_bandwidth([each])) == len(groups) for each in spectra)
+    if intended and _overlap_is_the_limits(spectra):
+        return
     for narrow, wide in combinations(groups, 2):
         for one, other in product(narrow, wide):
             if not intended or _overlap(one, other):
                 raise _bandwidth_error(one, other)
+
+
+def _overlap_is_the_limits(spectra: Sequence[Spectrum]) -> bool:
+    """Some limits ask for two bandwidths at once. Then each input that reaches there has both."""
+    doubled = [beneath_wider(spectrum).any() for spectrum in spectra]
+    if not any(doubled):
+        return False
+    parts = [[group[0] for group in by_bandwidth([spectrum])] for spectrum in spectra]
+    return not any(
+        one.rbw[0] != other.rbw[0] and _overlap(one, other)
+        for first, second in combinations(range(len(spectra)), 2)
+        if not (doubled[first] and doubled[second])
+        for one, other in product(parts[first], parts[second])
+    )
 
 
 def _overlap(one: Spectrum, other: Spectrum) -> bool:
