@@ -41,6 +41,9 @@ def reach(spectrum: Spectrum, frequency: Floats) -> Reach:
     """
     order = np.argsort(spectrum.frequency, kind="stable")
     own = np.round(spectrum.frequency[order], _DECIMALS)
+    if np.array_equal(spectrum.frequency, frequency) and (np.diff(own) > 0).all():
+        points = np.arange(len(frequency))
+        return Reach(points, points, points, np.zeros(len(frequency)))
     first, end = np.searchsorted(frequency, [own[0] - 1, own[-1] + 1])
     wanted = np.round(frequency[first:end], _DECIMALS)
     inside = np.flatnonzero((wanted >= own[0]) & (wanted <= own[-1]))
@@ -61,7 +64,8 @@ def reach(spectrum: Spectrum, frequency: Floats) -> Reach:
 
 
 def all_frequencies(spectra: Sequence[Spectrum]) -> Floats:
-    every = np.concatenate([spectrum.frequency for spectrum in spectra])
+    grids = {spectrum.frequency.tobytes(): spectrum.frequency for spectrum in spectra}
+    every = np.concatenate(list(grids.values()))
     frequency: Floats = every[np.unique(np.round(every, _DECIMALS), return_index=True)[1]]
     return frequency
 

@@ -24,7 +24,8 @@ def by_bandwidth(spectra: Sequence[Spectrum]) -> list[list[Spectrum]]:
     for spectrum in spectra:
         widths = np.round(np.nan_to_num(spectrum.rbw), 3)
         for width in np.unique(widths).tolist():
-            groups.setdefault(width, []).append(spectrum.take(widths == width))
+            same = widths == width
+            groups.setdefault(width, []).append(spectrum if same.all() else spectrum.take(same))
     return [groups[width] for width in sorted(groups)]
 
 

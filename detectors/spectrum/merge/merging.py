@@ -69,8 +69,10 @@ def _numbered(spectra: Sequence[Spectrum]) -> tuple[list[Spectrum], tuple[Source
     sources: list[Source] = []
 
     def number(part: Spectrum, first: int) -> Spectrum:
-        zeros = dict.fromkeys(part.levels, np.zeros(len(part), np.int32))
-        return replace(part, origin={k: v + first for k, v in (part.origin or zeros).items()})
+        if part.origin is not None:
+            return replace(part, origin={key: row + first for key, row in part.origin.items()})
+        everywhere = np.broadcast_to(np.int32(first), len(part))  # It takes no memory.
+        return replace(part, origin=dict.fromkeys(part.levels, everywhere))
 
     inputs = []
     results = shown_apart([spectrum.path or "" for spectrum in spectra])
