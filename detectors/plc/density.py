@@ -58,19 +58,23 @@ def frame_length(capture: Capture, step: float) -> int:
 
 
 def mean_density(
-    capture: Capture, frame: int, spans: Iterable[tuple[int, int]] | None = None
+    capture: Capture,
+    frame: int,
+    spans: Iterable[tuple[int, int]] | None = None,
+    within: bool = False,
 ) -> Density:
     """Welch's mean over the frames that touch the spans of samples, or over all frames.
 
     Squared Hann windows a third apart add up to a constant, so every instant of a sweep or a
-    burst weighs the same.
+    burst weighs the same. With `within`, only frames that lie wholly inside a span count.
     """
     window = np.hanning(frame + 1)[:-1].astype(np.float32)
     transform = fft.fft if capture.iq else fft.rfft
     total = np.zeros(frame if capture.iq else frame // 2 + 1)
     count = 0
     for first, end in spans or [(0, len(capture))]:
-        for frames in _frames(capture, frame, first, end):
+        starts = (first, end - frame) if within else (first - 2 * (frame // 3), end - 1)
+        for frames in _frames(capture, frame, *starts):
             total += np.square(np.abs(transform(frames * window)), dtype=float).sum(axis=0)
             count += len(frames)
     rate = capture.sample_rate
@@ -110,10 +114,11 @@ def require_file(capture: Capture) -> None:
         raise CaptureError("a pipe can be read only once; save the capture to a file first.")
 
 
-def _frames(capture: Capture, frame: int, first: int, end: int) -> Iterator[Floats]:
+def _frames(capture: Capture, frame: int, start: int, last: int) -> Iterator[Floats]:
+    """Those that begin from `start` to `last`."""
     hop = frame // 3
-    last = min(end - 1, len(capture) - frame)
-    start = min(max(first - 2 * hop, 0), last)
+    last = min(last, len(capture) - frame)
+    start = min(max(start, 0), last)
     while start <= last:
         count = min(max(_BATCH // frame, 1), (last - start) // hop + 1)
         block = capture.read(start, frame + (count - 1) * hop)

@@ -9,6 +9,7 @@ from detectors.core.notices import Notice
 from detectors.core.outcome import blocking
 
 NOT_MEASURED = "not measured"
+DECLARED = "declared"
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Item:
     limit: float | None
     unit: str
     outcome: str
-    """`pass`, `fail`, `inconclusive` or `not measured`."""
+    """`pass`, `fail`, `inconclusive`, `not measured`, or `declared` by a person in `note`."""
     note: str = ""
 
     def to_json(self) -> dict[str, Any]:

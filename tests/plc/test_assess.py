@@ -7,6 +7,7 @@ from pytest import approx
 
 from detectors import plc
 from detectors.stored_json import read_stored
+from tests.plc.protocols import homeplug
 from tests.plc.results import write_result
 
 CONDUCTED, RADIATED = (150e3, 30e6), (30e6, 1e9)
@@ -145,6 +146,80 @@ def test_a_capture_through_a_current_probe(assess, tmp_path):
     run = assess(plan=plan.replace('"64M"', '"64M"\ntransducer = "probe.csv"'))
     worst = rows(run)["mains-active"]["emissions"][0]
     assert (worst["detector"], worst["level"], worst["limit"]) == ("av", approx(26, abs=0.1), 10)
+
+
+def codes(run):
+    return [warning["code"] for warning in run.json["warnings"]]
+
+
+@pytest.mark.parametrize(
+    ("psd", "more", "outcome", "warned"),
+    [
+        (None, "", "inconclusive", True),
+        (None, "transmitting = true", "pass", True),
+        (-138, "", "pass", False),
+    ],
+)
+def test_probe_noise_alone_is_no_transmitting_modem(assess, tmp_path, psd, more, outcome, warned):
+    modem = homeplug(64e6, psd or -300, 60)
+    np.save(tmp_path / "probe.npy", modem + np.random.default_rng(0).normal(0, 2e-6, len(modem)))
+    # The probe's falling impedance must not look like a signal.
+    (tmp_path / "probe.csv").write_text(
+        "Frequency (Hz),Transfer impedance (dBohm)\n1e5,22\n4e7,9\n"
+    )
+    keys = f'["probe.npy"]\nrate = "64M"\ntransducer = "probe.csv"\n{more}'
+    run = assess(plan=PLAN.replace('["active.h5"]', keys))
+    assert (run.json["outcome"], "no-modem-signal" in codes(run)) == (outcome, warned)
+    assert ("transmitting" in run.json["declared"]) == bool(more)
+
+
+@pytest.mark.parametrize(
+    ("place", "warned"),
+    [
+        ("angle = 90, height = 4", True),
+        ("height = 'all'", True),
+        ("angle = 'all', height = 'all'", False),
+        ("angle = 0, height = 1 }, { file = 'h.h5', polarisation = 'vertical', height = 2", False),
+    ],
+)
+def test_each_polarisation_needs_more_than_one_position(assess, place, warned):
+    plan = PLAN.replace("angle = 0, height = 1", "angle = 'all', height = 'all'")
+    run = assess(plan=plan.replace("angle = 90, height = 4", place))
+    assert (run.status, "one-position" in codes(run)) == (0, warned)
+
+
+def test_a_chamber_needs_no_ambient(assess):
+    run = assess(plan='site = "chamber"\n' + PLAN.replace('"site.h5"', ""))
+    assert (run.status, not_passed(run)) == (0, {"ambient": "skipped"})
+    assert "chamber" in run.json["declared"]["site"]
+
+
+@pytest.mark.parametrize(
+    ("line", "status"), [((5e6, 73), 0), ((5e6, 75), 1), ((160e3, 82.5), 0), ((160e3, 84.5), 1)]
+)
+def test_the_telecom_port_as_a_voltage(assess, tmp_path, line, status):
+    write_result(tmp_path / "telecom.h5", "dBuV", *CONDUCTED, 40, line)
+    run = assess()
+    assert (run.status, rows(run)["telecom"]["unit"]) == (status, "dBuV")
+    assert "telecom-as-voltage" in codes(run)
+
+
+def test_a_forgotten_current_probe_does_not_pass_as_a_voltage(assess, tmp_path):
+    np.save(tmp_path / "t.npy", np.random.default_rng(0).normal(0, 1e-3, 64_000))
+    plan = PLAN.replace('["telecom.h5"]', '["t.npy"]\nrate = "64M"')
+    assert not_passed(assess(plan=plan)) == {"telecom": "inconclusive"}
+    assert assess(plan=plan.replace('"64M"', '"64M"\nquantity = "voltage"')).status == 0
+
+
+def test_declared_conditions_stay_text_and_change_no_verdict(assess, cispr, tmp_path):
+    plan = PLAN + '[declared]\ntraffic = "UDP <b>90 Mb/s"\nlayout = ""\nDate = 2026-03-01\n'
+    run = assess("-o", tmp_path / "r.json", plan=plan, active=(20e6, 11))
+    assert run.status == 1
+    assert run.json["declared"] == {"traffic": "UDP <b>90 Mb/s", "date": "2026-03-01"}
+    assert cispr("report", tmp_path / "r.json", "-o", tmp_path / "r.html").status == 0
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "UDP &lt;b&gt;90 Mb/s" in page
+    assert "NOT DECLARED" in page
 
 
 def test_the_plans_margin_applies(assess):

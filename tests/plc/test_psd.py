@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 from detectors import plc
+from tests.plc.protocols import homeplug
 
 RATE = 64e6
 
@@ -91,3 +92,40 @@ def test_bad_input(cispr, tmp_path, flags, message):
     run = cispr("plc", "psd", tmp_path / "m.npy", *flags.split())
     assert run.status == 2
     assert message in run.err
+
+
+def bursts(duration, *placed, floor=-120):
+    """Each is (start in seconds, samples), on white noise of `floor` dBm/Hz."""
+    volts = np.sqrt(1e-3 * 10 ** (floor / 10) * 50 * RATE / 2)
+    samples = np.random.default_rng(5).standard_normal(round(duration * RATE), np.float32) * volts
+    for start, wave in placed:
+        samples[round(start * RATE) :][: len(wave)] += wave
+    return plc.transmit_psd(samples, sample_rate=RATE, notches=[(7e6, 7.3e6)])
+
+
+def test_silence_does_not_fill_the_notches():
+    frame = homeplug(RATE, -50, 6)
+    result = bursts(0.05, (0.02, frame), floor=-95)
+    assert result.duty_cycle == approx(0.006, abs=3e-4)
+    assert result.notches[0].depth_db == approx(30, abs=1.5)
+    assert result.typical == approx(-50, abs=0.3)
+
+
+@pytest.mark.parametrize(("partner", "gap"), [(-54, 0), (-58, 100e-6), (-70, 0)])
+def test_the_partner_modem_is_left_out(partner, gap):
+    own, other = homeplug(RATE, -50, 80), homeplug(RATE, partner, 80, depth=0, seed=1)
+    result = bursts(0.009, (2e-4, own), (2e-4 + len(own) / RATE + gap, other))
+    assert (result.typical, result.highest) == approx((-50, -50), abs=0.5)
+    assert result.notches[0].depth_db == approx(30, abs=1)
+    assert result.duty_cycle == approx(len(own) / RATE / 0.009, abs=0.01)
+    assert [notice.code for notice in result.warnings] == ["weaker-bursts"]
+
+
+def test_a_boosted_acknowledgement_does_not_displace_the_frames():
+    result = bursts(0.004, (2e-4, homeplug(RATE, -50, 40)), (3e-3, homeplug(RATE, -47, 2)))
+    assert result.typical == approx(-50, abs=0.3)
+
+
+def test_a_notch_that_reaches_the_noise_floor_is_said_to():
+    result = bursts(0.004, (1e-3, homeplug(RATE, -50, 30, depth=50)), floor=-80)
+    assert [notice.code for notice in result.warnings] == ["notch-in-noise"]

@@ -129,6 +129,8 @@ class TestGeneral:
     @staticmethod
     def judge(name, error=0.0, watts=0.1, extra=0, declared=True):
         modulation, envelope = KEYINGS[name]
+        if modulation == "am":
+            watts *= 1 + 0.5**2 / 2  # The sidebands come on top of the carrier's power.
         wave = train(
             RATE, 0.01, on_carrier(envelope(), RATE, 120e3 * (1 + error), watts) + extra, 0.1
         )

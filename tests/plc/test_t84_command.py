@@ -86,7 +86,42 @@ def test_field_from_a_capture_that_shows_part_of_the_range(t84, tmp_path, dbuv, 
 def test_the_table_says_what_was_not_measured(t84):
     run = t84()
     assert run.status == 0
-    assert "PASS with 4 of 7 items measured; not measured: field, sensitivity," in run.out
+    assert "PASS with 4 of 8 items measured; not measured: field, sensitivity," in run.out
+
+
+def test_a_plan_declares_what_no_capture_shows(t84, cispr, tmp_path):
+    plan = tmp_path / "plan.toml"
+    plan.write_text(
+        '[declared]\nsensitivity = "12 mV <b>"\nblocking_filter = "[red]45 dB"\nLoad = "=50 R"\n'
+    )
+    run = t84("--plan", plan, "-o", tmp_path / "r.json")
+    assert "4 of 9 items measured; declared: sensitivity, blocking-filter, load; not" in run.out
+    assert "[red]45 dB" in run.out
+    stored = read_stored(tmp_path / "r.json")
+    assert item(stored, "sensitivity") == {
+        "name": "sensitivity", "value": None, "limit": 0.02, "unit": "V", "outcome": "declared",
+        "note": "12 mV <b>",
+    }  # fmt: skip
+    assert cispr("report", tmp_path / "r.json", "-o", tmp_path / "r.html").status == 0
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "12 mV &lt;b&gt;" in page
+    assert "DECLARED" in page
+    assert "would replace the input" in t84("--plan", plan, "-o", plan).err
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('[declared]\noutput = "fine"', "cannot be declared"),
+        ("[declared]\nsensitivity = 12", "text in quotes"),
+        ('sensitivity = "12 mV"', "[declared]"),
+    ],
+)
+def test_bad_plans(t84, tmp_path, text, message):
+    (tmp_path / "plan.toml").write_text(text)
+    run = t84("--plan", tmp_path / "plan.toml")
+    assert run.status == 2
+    assert message in run.err
 
 
 def test_the_stored_result_keeps_the_first_versions_keys(t84, tmp_path):

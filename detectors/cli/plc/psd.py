@@ -50,9 +50,8 @@ def psd(
     given = numbers("ohm", load=load) | numbers("dB", field_per_psd=field_per_psd)
     opened = as_capture(capture, setup.read)
     check_plot(plot, opened.files, output)
-    result = transmit_psd(opened, setup=setup.opened, notches=notch_bands(notch), **given)
-    if output:
-        result.save_csv(output)
+    bands = notch_bands(notch)
+    result = transmit_psd(opened, setup=setup.opened, notches=bands, output=output, **given)
     draw(plot, result, opened.files)
     print_warnings(result.warnings)
     if json:

@@ -20,7 +20,7 @@ from detectors.cli.common.setup_flags import with_setup
 from detectors.cli.plc.figures import Text, numbers, words
 from detectors.core import options
 from detectors.core.errors import SettingsError
-from detectors.core.units import display_unit, format_figure, format_hz
+from detectors.core.units import display_unit, format_figure, format_hz, parse_quantity
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -67,15 +67,16 @@ def assess(
             say(f"Wrote {plan}; name your files in it.")
         return
     with progress_bar(plan.name) as progress:
-        result = plc.assess(plan, use=use, progress=progress)
-    if output:
-        result.save(output)
+        result = plc.assess(plan, use=use, output=output, progress=progress)
     print_warnings(result.warnings)
     if json:
         print_json(result.to_json())
     else:
         titles = ["test", "outcome", "margin", "frequency", "level", "limit", "unit", "note"]
         print_table(titles, map(_test_row, result.tests), "<<>>>>")
+        if result.declared:
+            say()
+            print_table(["declared", "not judged"], result.declared.items(), "<<")
         say(f"\n{result.outcome.upper()} for {result.use} use")
     finish(result.outcome)
 
@@ -115,9 +116,12 @@ def t84(
     ],
     rated: Annotated[str, option("--rated", "WATTS", "For spread spectrum, per 10 kHz.")],
     load: Annotated[str, option("--load", "OHMS", "What the voltage was captured across.")],
-    carrier: Annotated[Text, option("--carrier", "HZ", "The nominal carrier frequency.")] = None,
+    carrier: Annotated[
+        list[str] | None,
+        option("--carrier", "HZ", "The nominal carrier; repeat it for each channel."),
+    ] = None,
     modulation: Annotated[
-        Text, option("--modulation", "am|fm|pm|other", "Default a guess from the signal.")
+        Text, option("--modulation", "am|fm|pm|other", "Held against the signal; default a guess.")
     ] = None,
     retry_window: Annotated[
         Text, option("--retry-window", "TIME", "A repeat this soon is a retry; default 250ms.")
@@ -128,6 +132,9 @@ def t84(
     ] = None,
     field_config: Annotated[
         Path | None, option("--field-config", "FILE.toml", "Its flags, as for scan --config.")
+    ] = None,
+    plan: Annotated[
+        Path | None, option("--plan", "PLAN.toml", "Its [declared] states sensitivity and such.")
     ] = None,
     output: Stored = None,
     json: flags.Json = False,
@@ -140,17 +147,19 @@ def t84(
     """
     from detectors.plc.t84.checking import check_t84
 
-    given = numbers("W", rated=rated) | numbers("ohm", load=load) | numbers("Hz", carrier=carrier)
+    given = numbers("W", rated=rated) | numbers("ohm", load=load)
+    carriers = [parse_quantity(text, "Hz", "--carrier") for text in carrier or ()]
     result = check_t84(
         capture, equipment_class, setup=setup, modulation=modulation, field=field,
         field_transducers=field_transducer or (), field_config=field_config,
+        carrier=carriers, plan=plan, output=output,
         **given, **numbers("s", retry_window=retry_window),
     )  # fmt: skip
-    if output:
-        result.save(output)
-    measured = len(result.items) - len(result.not_measured)
-    scope = f"with {measured} of {len(result.items)} items measured; not measured: "
-    _print_items(result, json, scope + ", ".join(result.not_measured))
+    measured = len(result.items) - len(result.not_measured) - len(result.declared)
+    scope = f"with {measured} of {len(result.items)} items measured"
+    for state, names in (("declared", result.declared), ("not measured", result.not_measured)):
+        scope += f"; {state}: {', '.join(names)}" if names else ""
+    _print_items(result, json, scope)
 
 
 def _print_items(result: "IsnResult | T84Result", json: bool, scope: str) -> None:

@@ -13,6 +13,8 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.forcing import forcing
 from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
+from detectors.plc.declarations import declared_texts
+from detectors.plc.items import Item
 from detectors.plc.measurements import describe_files, uncovered_by_all, worst_verdict
 from detectors.stored_json import write_stored
 
@@ -60,9 +62,16 @@ class Assessment:
     tests: tuple[AssessedTest, ...]
     warnings: tuple[Notice, ...]
     _plan: Path
+    items: tuple[Item, ...] = ()
+    """The conditions that only a person can state: `declared`, or `not measured`."""
 
     def __getitem__(self, name: str) -> AssessedTest:
         return {test.name: test for test in self.tests}[name]
+
+    @property
+    def declared(self) -> dict[str, str]:
+        """What the plan states. It is not judged."""
+        return declared_texts(self.items)
 
     @property
     def margin(self) -> float:
@@ -77,6 +86,8 @@ class Assessment:
             "title": self.title,
             "use": self.use,
             "tests": [test.to_json() for test in self.tests],
+            "items": [item.to_json() for item in self.items],
+            "declared": self.declared,
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 

@@ -1,28 +1,89 @@
-"""The share of the time in which a broadband modem transmits."""
+"""When a broadband modem transmits, apart from silence and from its partner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from detectors.capture.capture import Capture
 from detectors.core.ranges import Floats
+from detectors.plc.t84.signal.bursts import runs_of
+
+Spans = list[tuple[int, int]]
 
 _CELL = 10e-6
 _LEAST_CELL = 64
 _BLOCK = 1 << 20
-_OFF = 0.1
+_STEADY = 0.1
+"""Cells are lengthened until neighbours within a burst differ by less than this."""
+_SHORT, _LONG = 5, 31
+"""Cells: an impulse is shorter than the first, and an acknowledgement than the second."""
+_BOOST = 2.5
+"""A preamble or an acknowledgement may be so much stronger than the data."""
+_OWN = 0.55
+_OVER_SILENCE = 4.0
 
 
-def duty_cycle(capture: Capture, frame: int) -> tuple[float, float]:
-    """The duty cycle, and the factor that undoes Welch's neglect of the capture's two ends."""
-    cell = max(round(_CELL * capture.sample_rate), _LEAST_CELL)
-    power = _cell_power(capture, cell)
-    if len(power) < 3 or not power.any():
-        return 1.0, 1.0
-    # Weighted by itself, the mean power is that of the bursts however rare they are.
-    on = power > _OFF * np.average(power, weights=power)
-    inner = on & np.append(on[1:], True) & np.append(True, on[:-1])
-    burst = power[inner if inner.any() else on].mean()
-    seen = np.average(power, weights=_welch_weights(len(capture), frame, cell, len(power)))
-    return min(float(power.mean() / burst), 1.0), float(power.mean() / seen) if seen else 1.0
+@dataclass(frozen=True)
+class Activity:
+    """The spans are in samples, with a list for each segment."""
+
+    own: list[Spans]
+    silent: list[Spans]
+    duty: float
+    weaker: float
+    """The share of the time that is neither the modem's nor silent."""
+
+
+def find_activity(segments: Sequence[Capture]) -> Activity:
+    """The strongest bursts are the modem's own."""
+    cell = max(round(_CELL * segments[0].sample_rate), _LEAST_CELL)
+    powers = [_cell_power(segment, cell) for segment in segments]
+    while min(map(len, powers)) >= 2 * _LONG and _scatter(np.concatenate(powers)) > _STEADY:
+        cell, powers = 2 * cell, [(p[:-1:2] + p[1::2]) / 2 for p in powers]
+    if min(map(len, powers)) < _SHORT or not any(p.any() for p in powers):
+        return Activity([[(0, len(s))] for s in segments], [[] for _ in segments], 1.0, 0.0)
+    levels = [_median(power, _SHORT) for power in powers]
+    top = max(level.max() for level in levels) or max(power.max() for power in powers)
+    lasting = max(_median(power, _LONG).max() for power in powers)
+    threshold = _OWN * (lasting if top < _BOOST * lasting else top)
+    floor = min(level.min() for level in levels)
+    own, silent, weaker = [], [], []
+    for power, level in zip(powers, levels, strict=True):
+        on = (level > threshold) & (power > threshold / 2)
+        own.append(on)
+        silent.append(~on & (np.maximum(level, power) <= _OVER_SILENCE * floor))
+        # The ramps of the modem's own bursts are too short to count.
+        weaker.append(_median((~on & ~silent[-1]).astype(float), 2 * _SHORT + 1) > 0)
+    if not any(on.any() for on in own):  # Only impulses.
+        own = [power > threshold for power in powers]
+    return Activity(
+        [_spans(on, cell) for on in own],
+        [_spans(off, cell) for off in silent],
+        float(np.concatenate(own).mean()),
+        float(np.concatenate(weaker).mean()),
+    )
+
+
+def _spans(on: NDArray[np.bool_], cell: int) -> Spans:
+    """Less the first and last cell of each run, which the burst may only partly fill."""
+    runs = runs_of(on)
+    trim = (runs[:, 1:] - runs[:, :1] > _SHORT) * np.array([1, -1])
+    return [(first, end) for first, end in ((runs + trim) * cell).tolist()]
+
+
+def _median(power: Floats, cells: int) -> Floats:
+    return np.asarray(median_filter(power, min(cells, len(power)), mode="mirror"))
+
+
+def _scatter(power: Floats) -> float:
+    level = _median(power, _SHORT)
+    strong = (level[1:] > 0.1 * level.max()) & (power[1:] > 0)
+    return (
+        float(np.median(np.abs(np.diff(power))[strong] / level[1:][strong])) if strong.any() else 0
+    )
 
 
 def _cell_power(capture: Capture, cell: int) -> Floats:
@@ -34,15 +95,3 @@ def _cell_power(capture: Capture, cell: int) -> Floats:
         # Differences leave out the mains, an offset and a converter's switching.
         powers.append(np.square(np.abs(np.diff(cells))).mean(axis=1, dtype=float))
     return np.concatenate(powers)
-
-
-def _welch_weights(length: int, frame: int, cell: int, count: int) -> Floats:
-    """How much the squared windows of `mean_density` weigh each cell."""
-    hop = frame // 3
-    middle = (np.arange(count) + 0.5) * cell
-    weights = np.zeros(count)
-    for back in range(3):
-        index = middle // hop - back
-        exists = (index >= 0) & (index * hop + frame <= length)
-        weights += exists * np.sin(np.pi * (middle - index * hop) / frame) ** 4
-    return weights

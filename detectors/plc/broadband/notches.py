@@ -8,7 +8,8 @@ import numpy as np
 
 from detectors.capture.capture import Capture
 from detectors.core.errors import SettingsError
-from detectors.core.ranges import union, within
+from detectors.core.notices import Notice
+from detectors.core.ranges import describe, union, within
 from detectors.plc.density import Density
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings, Span
@@ -18,13 +19,16 @@ Bands = tuple[tuple[float, float], ...]
 
 _BANDWIDTH = 10e3
 _NEIGHBOURHOOD = 500e3
+_CLEAR_OF_NOISE = 6.0
+_LEAST_DEPTH = 6.0
+_LEAST_STEPS, _FINE_STEP = 5, 3e3
 _SHOULDER = 75
 """The percentile of the neighbourhood that stands for it, which a notch's own slopes miss."""
 
 
 @dataclass(frozen=True)
 class Notch:
-    """The figures are None if the capture does not show the band."""
+    """The figures are None if the capture does not show the band, or cannot resolve it."""
 
     start_hz: float
     stop_hz: float
@@ -65,6 +69,26 @@ def measure_notches(
     return tuple(map(with_peak, notches))
 
 
+def noise_warnings(
+    notches: Sequence[Notch], silence: Density | None, to_dbm: float
+) -> list[Notice]:
+    """For the notches whose floor is the instrument's, as the silence between bursts shows it."""
+    reached = [
+        (n.start_hz, n.stop_hz)
+        for n in notches
+        if silence and n.psd_dbm_hz is not None and (n.depth_db or 0) > _LEAST_DEPTH
+        if n.psd_dbm_hz - to_dbm - _CLEAR_OF_NOISE
+        < _db(float(np.median(silence.between(n.start_hz, n.stop_hz).values)))
+    ]
+    if not reached:
+        return []
+    message = (
+        f"the notches at {describe(union(reached))} are within 6 dB of the noise between the "
+        "bursts, and may be deeper than they read; capture on a narrower vertical range."
+    )
+    return [Notice.of("notch-in-noise", message)]
+
+
 def _depth(density: Density, band: tuple[float, float], bands: Bands, to_dbm: float) -> Notch:
     low, high = band
     # The window smears each edge over two steps.
@@ -73,7 +97,9 @@ def _depth(density: Density, band: tuple[float, float], bands: Bands, to_dbm: fl
     near = density.between(low - _NEIGHBOURHOOD, high + _NEIGHBOURHOOD)
     beside = ~within(near.frequency, union(bands))
     shown = density.frequency[0] <= low and high <= density.frequency[-1]
-    if not (shown and len(inside.values) and beside.any()):
+    # Short bursts give a coarse grid, on which a narrow notch would read too shallow.
+    resolved = high - low >= _LEAST_STEPS * density.step or density.step <= _FINE_STEP
+    if not (shown and resolved and len(inside.values) and beside.any()):
         return Notch(low, high)
     around = near.smoothed(5 * _BANDWIDTH).values[beside]
     shoulder = np.percentile(around, _SHOULDER, method="nearest")

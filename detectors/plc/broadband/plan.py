@@ -14,6 +14,7 @@ from detectors.core.errors import OutputError
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.options import OPTIONS, READ, TRACE
 from detectors.core.outputs import StrPath, replacing
+from detectors.plc.declarations import statements_in
 from detectors.plc.inputs import PlanError, choose
 from detectors.text.toml_files import load_toml
 
@@ -22,10 +23,23 @@ USES = ("indoor", "outdoor")
 TESTS = ("mains-active", "mains-idle", "telecom", "radiated", "ambient")
 POLARISATIONS = ("horizontal", "vertical")
 HEIGHTS = (1.0, 4.0)
+SITES = ("open-area", "chamber")
+SWEPT = "all"
 
-_TOP_KEYS = ("format-version", "title", "use", "telecom-port", "margin", "uncertainty", *TESTS)
+_TOP_KEYS = (
+    "format-version",
+    "title",
+    "use",
+    "telecom-port",
+    "margin",
+    "uncertainty",
+    "site",
+    "declared",
+    *TESTS,
+)
 _BENCH_KEYS = ("transducer", "offset", *READ, "dwell", "periodic", *TRACE)
 _PLACE_KEYS = ("polarisation", "angle", "height")
+_OWN_KEYS = {"mains-active": ("transmitting",), "telecom": ("quantity",), "radiated": ("site",)}
 _SPELLINGS = {"polarization": "polarisation", "transducers": "transducer"}
 _AMBIENT_INHERITS = ("transducer", "offset", "distance")
 
@@ -38,7 +52,8 @@ class Entry:
     polarisation: str | None = None
     angle: float | None = None
     height: float | None = None
-    """None where the file holds the highest over all of them."""
+    swept: tuple[str, ...] = ()
+    """`angle` or `height`, where the plan says that the file holds the highest over all."""
 
     @property
     def label(self) -> str:
@@ -57,11 +72,34 @@ class Plan:
     use: str
     telecom_port: bool
     entries: Mapping[str, tuple[Entry, ...]]
+    site: str
+    transmitting: bool
+    """The user vouches that the modem transmitted, even if its signal is under the noise."""
+    telecom_quantity: str | None
+    statements: Mapping[str, str]
 
 
 @names_keywords
 def write_plan(path: StrPath, use: str = "indoor") -> None:
-    """Write a commented plan to fill in. An existing file is never replaced."""
+    """Write a commented plan to fill in, as `cispr plc assess --init` does.
+
+    Parameters
+    ----------
+    path : path
+        The new TOML file. An existing file is never replaced.
+    use : str
+        `indoor` or `outdoor`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from detectors import plc
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     plan = pathlib.Path(folder, "plan.toml")
+    ...     plc.write_plan(plan, "outdoor")
+    ...     'use = "outdoor"' in plan.read_text(encoding="utf-8")
+    True
+    """
     use = choose("--use", use, USES)
     if os.path.lexists(path):
         raise OutputError(
@@ -91,20 +129,31 @@ def load_plan(path: StrPath, use: str | None = None) -> Plan:
         )
     use = choose("--use", use, USES) if use else choose(f"{path}: use", top["use"], USES)
     has_port = _typed(top, "telecom-port", (bool,), str(path), "true or false", True)
-    entries = _all_entries(top, path)
+    entries, own = _all_entries(top, path)
     if entries["telecom"] and not has_port:
         raise PlanError(f"{path}: telecom_port is false, yet [telecom] names files; drop one.")
     title = _typed(top, "title", (str,), str(path), "text in quotes", "")
-    return Plan(path, title, use, has_port, entries)
+    site = choose(f"{path}: site", own.get("site", top.get("site", SITES[0])), SITES)
+    transmitting = _typed(own, "transmitting", (bool,), str(path), "true or false", False)
+    quantity = own.get("quantity")
+    if quantity is not None:
+        quantity = choose(f"{path}, [telecom]: quantity", quantity, ("current", "voltage"))
+    statements = statements_in(top.get("declared", {}), f"{path}, [declared]")
+    return Plan(path, title, use, has_port, entries, site, transmitting, quantity, statements)
 
 
-def _all_entries(top: Mapping[str, Any], path: Path) -> dict[str, tuple[Entry, ...]]:
+def _all_entries(
+    top: Mapping[str, Any], path: Path
+) -> tuple[dict[str, tuple[Entry, ...]], dict[str, Any]]:
+    """The files of each test, and the keys that only one section has."""
     rules = _flags(top, ("margin", "uncertainty"), path, str(path))
-    entries, shared = {}, {}
+    entries, shared, own = {}, {}, {}
     for test in TESTS:
         place = f"{path}, [{test}]"
         keys = (*_BENCH_KEYS, "distance") if test in ("radiated", "ambient") else _BENCH_KEYS
-        section = _table(top.get(test, {}), (*keys, "files", "file"), place)
+        own_keys = _OWN_KEYS.get(test, ())
+        section = _table(top.get(test, {}), (*keys, *own_keys, "files", "file"), place)
+        own |= {key: section[key] for key in own_keys if key in section}
         shared[test] = _flags(section, keys, path, place)
         inherited = rules
         if test == "ambient":
@@ -114,7 +163,7 @@ def _all_entries(top: Mapping[str, Any], path: Path) -> dict[str, tuple[Entry, .
             for item in (*_listed(section.get("files", [])), *_listed(section.get("file", [])))
             for entry in _entries(item, test, keys, inherited | shared[test], path)
         )
-    return entries
+    return entries, own
 
 
 def _entries(
@@ -133,12 +182,14 @@ def _entries(
             f'{place}: its polarisation is unknown; write {{ file = "NAME", polarisation = '
             '"horizontal" }, or "vertical", or "both" for a result that merges the two.'
         )
-    angle = _typed(table, "angle", (int, float), place, "a number of degrees")
-    height = _typed(table, "height", (int, float), place, "a number of metres")
+    swept = tuple(key for key in ("angle", "height") if str(table.get(key)).lower() == SWEPT)
+    fixed = {key: value for key, value in table.items() if key not in swept}
+    angle = _typed(fixed, "angle", (int, float), place, 'a number of degrees, or "all"')
+    height = _typed(fixed, "height", (int, float), place, 'a number of metres, or "all"')
     if height is not None and not HEIGHTS[0] <= height <= HEIGHTS[1]:
         raise PlanError(f"{place}: height = {height:g} is outside 1 to 4 m; give it in metres.")
     flags = {**shared, **_flags(table, keys, plan, place)}
-    return [Entry(path, flags, polarisation, angle, height) for path in paths]
+    return [Entry(path, flags, polarisation, angle, height, swept) for path in paths]
 
 
 def _flags(

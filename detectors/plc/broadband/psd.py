@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
 from detectors.analysis.plottable import Plottable
@@ -21,8 +22,8 @@ from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
-from detectors.plc.broadband.duty import duty_cycle
-from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches
+from detectors.plc.broadband.duty import Spans, find_activity
+from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches, noise_warnings
 from detectors.plc.density import (
     Density,
     frame_length,
@@ -106,15 +107,50 @@ def transmit_psd(
     load: float = 50.0,
     notches: Sequence[tuple[float, float]] | None = None,
     field_per_psd: float = allowance.FIELD_PER_PSD,
+    output: StrPath | None = None,
+    plot: StrPath | None = None,
 ) -> TransmitPsd:
-    """From the differential voltage across `load` ohms. `notches` default to the amateur bands."""
+    """A broadband modem's PSD while it transmits, and its notches, as `cispr plc psd` gives them.
+
+    Parameters
+    ----------
+    source : path, array or Capture
+        At least 1 ms of the differential voltage. The strongest bursts are taken for the modem's.
+    load : float
+        The resistance that the voltage was captured across, in ohms.
+    notches : list of (float, float)
+        The bands to examine, in Hz. The default is Japan's amateur bands.
+    field_per_psd : float
+        The field in dBµV/m at 10 m, less the PSD in dBm/Hz.
+    output : path
+        Write the curve to this CSV file.
+    plot : path
+        Save a picture as .png, .svg or .pdf.
+
+    Returns
+    -------
+    TransmitPsd
+        The curve, the duty cycle, the notches and the margins to the proposed limits.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from detectors import plc
+    >>> volts = np.random.default_rng(0).normal(0, 0.04, 200_000)
+    >>> round(plc.transmit_psd(volts, sample_rate=64e6, notches=[]).typical)
+    -90
+    """
     require_positive(load=load)
     require_decibels(field_per_psd=field_per_psd)
     bands = checked_notches(notches)
     capture = as_capture(source, setup.read)
     to_dbm = 10 * math.log10(1e3 * watts_per_square(capture, load))
     low, high = _range(capture)
-    density, duty, on_time, notices = _while_transmitting(capture)
+    if plot is not None:
+        from detectors.report.figures import check_plot_path
+
+        check_plot_path(plot, capture.files, output)
+    density, silence, duty, on_time, notices = _while_transmitting(capture)
     shown = density.between(*usable_band(capture))
     smooth = shown.smoothed(BANDWIDTH).between(low, high)
     if not smooth.values.any():
@@ -126,7 +162,9 @@ def transmit_psd(
     if (low, high) != allowance.BAND:
         notices.append(_partial(low, high))
     every = max(smooth.bins(BANDWIDTH) // 2, 1)
-    return TransmitPsd(
+    found = measure_notches(capture, shown, bands, to_dbm)
+    notices += noise_warnings(found, silence, to_dbm)
+    result = TransmitPsd(
         smooth.frequency[::every],
         _db(smooth.values[::every]) + to_dbm,
         float(_db(_typical(smooth.values, steady))) + to_dbm,
@@ -134,11 +172,14 @@ def transmit_psd(
         highest + field_per_psd,
         duty,
         load,
-        measure_notches(capture, shown, bands, to_dbm),
+        found,
         _margins(smooth.frequency, _db(steady) + to_dbm),
         unique(notices),
         capture.files,
     )
+    if output is not None:
+        result.save_csv(output)
+    return result.drawn_to(plot)
 
 
 def _range(capture: Capture) -> tuple[float, float]:
@@ -153,8 +194,10 @@ def _range(capture: Capture) -> tuple[float, float]:
     return low, high
 
 
-def _while_transmitting(capture: Capture) -> tuple[Density, float, float, list[Notice]]:
-    """The density, the duty cycle, the seconds of transmission and the warnings of all segments."""
+def _while_transmitting(
+    capture: Capture,
+) -> tuple[Density, Density | None, float, float, list[Notice]]:
+    """The density of the bursts and of the silence, the duty cycle, seconds averaged, warnings."""
     segments = list(capture.each_segment())
     shortest = min(segments, key=len)
     if shortest.duration < SHORTEST_CAPTURE:
@@ -164,16 +207,33 @@ def _while_transmitting(capture: Capture) -> tuple[Density, float, float, list[N
         )
     if any(segment.center != capture.center for segment in segments):
         raise CaptureError(f"{capture.name}: it was retuned; choose one tuning with --segment.")
-    frame = frame_length(shortest, _GRID)
-    energy, on_time = np.zeros(()), 0.0
-    for segment in segments:
-        density = mean_density(segment, frame)
-        share, weight = duty_cycle(segment, frame)
-        energy = energy + density.values * weight * segment.duration
-        on_time += share * segment.duration
-    duty = on_time / sum(segment.duration for segment in segments)
+    activity = find_activity(segments)
+    lengths = np.sort([end - first for spans in activity.own for first, end in spans])
+    # A frame that reached past a burst would smear its edges into the notches.
+    typical = lengths[np.searchsorted(np.cumsum(lengths), 0.2 * lengths.sum())]
+    frame = min(
+        frame_length(shortest, _GRID), 3 * fft.next_fast_len(max(int(typical) // 6, 1), real=True)
+    )
+    density, on_time = _mean_over(segments, activity.own, frame)
+    quiet = [[(a, min(b, a + 20 * frame)) for a, b in s if b - a >= frame] for s in activity.silent]
+    silence = _mean_over(segments, [s[:5] for s in quiet], frame)[0] if any(quiet) else None
     notices = list(capture_warnings(segments))
-    return Density(density.frequency, energy / on_time, density.step), duty, on_time, notices
+    if activity.weaker:
+        notices.append(_weaker_bursts(activity.weaker))
+    return density, silence, activity.duty, on_time, notices
+
+
+def _mean_over(
+    segments: Sequence[Capture], spans: Sequence[Spans], frame: int
+) -> tuple[Density, float]:
+    """The density within the spans, and how many seconds of them it is a mean of."""
+    energy, seconds = np.zeros(()), 0.0
+    for segment, own in zip(segments, spans, strict=True):
+        if usable := [(first, end) for first, end in own if end - first >= frame]:
+            density = mean_density(segment, frame, usable, within=True)
+            time = sum(end - first - frame / 2 for first, end in usable) / segment.sample_rate
+            energy, seconds = energy + density.values * time, seconds + time
+    return Density(density.frequency, energy / seconds, density.step), seconds
 
 
 def _steadied(density: Density, smooth: Density, on_time: float) -> Floats:
@@ -208,6 +268,14 @@ def _margins(frequency: Floats, psd: Floats) -> tuple[ProposalMargin, ...]:
 
 def _db(values: Floats) -> Floats:
     return np.asarray(10 * np.log10(np.maximum(values, _SILENT)))
+
+
+def _weaker_bursts(share: float) -> Notice:
+    message = (
+        f"weaker bursts fill {100 * share:.2g} % of the capture. They were taken for the partner "
+        "modem's and left out; if the modem under test is the weaker one, attenuate its partner."
+    )
+    return Notice.of("weaker-bursts", message)
 
 
 def _partial(low: float, high: float) -> Notice:

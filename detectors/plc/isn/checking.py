@@ -49,9 +49,31 @@ class IsnResult:
 def check_isn(
     files: StrPath | Sequence[StrPath], *, use: str = "outdoor", ports: Sequence[int] | None = None
 ) -> IsnResult:
-    """Judge Touchstone or CSV measurements; several files may share the work.
+    """Check an ISN1 against its specification, as `cispr plc isn` does.
 
-    `ports` names a 4-port file's ports: the modem side's two lines, then the mains side's.
+    Parameters
+    ----------
+    files : path, or a list
+        Touchstone or CSV measurements. Several files may share the work.
+    use : str
+        `indoor` or `outdoor`. Outdoor modems need more isolation.
+    ports : list of int
+        The ports of a 4-port file: the modem side's two lines, then the mains side's.
+
+    Returns
+    -------
+    IsnResult
+        The outcome and the items. `result["lcl"]` is one item.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "isn.csv")
+    ...     _ = path.write_text("Frequency (MHz),LCL (dB)\\n0.15,16.2\\n30,15.1\\n")
+    ...     plc.check_isn(path)["lcl"].outcome
+    'pass'
     """
     use = choose("--use", use, SIGNAL_ATTENUATION)
     paths = [files] if isinstance(files, str | os.PathLike) else files

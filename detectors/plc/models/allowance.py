@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.core.ranges import Floats
 from detectors.plc.inputs import choose, require_decibels, require_positive
 
@@ -35,6 +36,7 @@ class Allowance:
     """With the wall's low-frequency figure at every frequency, as the proposal computes it."""
 
 
+@names_keywords
 def allowed_psd(
     frequency: float = 2e6,
     *,
@@ -43,9 +45,31 @@ def allowed_psd(
     wall: str | float = "wood",
     field_per_psd: float = FIELD_PER_PSD,
 ) -> Allowance:
-    """The field and the PSD that raise the ambient `noise` (dBµV/m in 10 kHz) by `rise` dB.
+    """The field and the PSD that raise the ambient noise by `rise`, as `cispr plc allowance` does.
 
-    An outdoor modem loses the shielding of the `wall`: wood, concrete, none, or a figure in dB.
+    Parameters
+    ----------
+    frequency : float
+        In Hz, from 2 to 30 MHz.
+    noise : float
+        The ambient noise in dBµV/m in 10 kHz. The default is rural noise.
+    rise : float
+        The permitted rise of the noise, in dB.
+    wall : str or float
+        The shielding that an outdoor modem lacks: `wood`, `concrete`, `none`, or dB.
+    field_per_psd : float
+        The field in dBµV/m at 10 m, less the PSD in dBm/Hz.
+
+    Returns
+    -------
+    Allowance
+        The field, and the indoor and outdoor PSD. They follow a proposal, not a regulation.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.allowed_psd(2e6).indoor_psd_dbm_hz)
+    -108
     """
     require_positive(frequency=frequency, rise=rise)
     if not BAND[0] <= frequency <= BAND[1]:
@@ -64,8 +88,28 @@ def allowed_psd(
     )
 
 
+@names_keywords
 def predicted_field(psd: float = -55.0, field_per_psd: float = FIELD_PER_PSD) -> float:
-    """The leakage in dBµV/m, in 10 kHz at 10 m from a wooden house, of a PSD in dBm/Hz."""
+    """The field that a PSD leaks 10 m from a wooden house, as `cispr plc field` gives it.
+
+    Parameters
+    ----------
+    psd : float
+        The transmit PSD in dBm/Hz.
+    field_per_psd : float
+        The field in dBµV/m at 10 m, less the PSD in dBm/Hz.
+
+    Returns
+    -------
+    float
+        In dBµV/m, in 10 kHz.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> plc.predicted_field(-55)
+    54.0
+    """
     require_decibels(psd=psd, field_per_psd=field_per_psd)
     return psd + field_per_psd
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.plc.inputs import (
     require_decibels,
     require_not_negative,
@@ -27,6 +28,7 @@ class GroundEffect:
     """The nearest system reduced by A too, as the published formula has it."""
 
 
+@names_keywords
 def cumulative_ground(
     *,
     density: float = 0.0067,
@@ -36,9 +38,33 @@ def cumulative_ground(
     decay: float = 26.0,
     reduction: float = REDUCTION,
 ) -> GroundEffect:
-    """A receiver among `density` homes per m², from `nearest` out to `radius` m (None: no end).
+    """The interference of many modems at a receiver on the ground, as `cispr plc ground` gives it.
 
-    The field falls by `decay` dB per decade of distance.
+    Parameters
+    ----------
+    density : float
+        Homes per m².
+    take_up : float
+        The share of the homes that have a modem.
+    nearest : float
+        The distance to the nearest modem, in m.
+    radius : float
+        The distance to the farthest modem, in m. By default there is no end.
+    decay : float
+        How far the field falls, in dB per decade of distance.
+    reduction : float
+        A, in dB, which is added to each system's field.
+
+    Returns
+    -------
+    GroundEffect
+        The rise over the field of the nearest system alone.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.cumulative_ground().rise_db, 2)
+    0.54
     """
     require_positive(density=density, nearest=nearest, decay=decay)
     require_share(take_up=take_up)
@@ -63,6 +89,7 @@ def cumulative_ground(
     )
 
 
+@names_keywords
 def cumulative_aircraft(
     *,
     systems: float = SYSTEMS,
@@ -72,9 +99,33 @@ def cumulative_aircraft(
     decay: float = 20.0,
     reduction: float = REDUCTION,
 ) -> float:
-    """The field at an aircraft, in dB against one system at 10 m.
+    """The interference of many modems at an aircraft, as `cispr plc aircraft` gives it.
 
-    The systems lie along a line of `length` m; the aircraft is `offset` m beside its middle.
+    Parameters
+    ----------
+    systems : float
+        How many systems there are.
+    length : float
+        The length of the line along which they lie, in m.
+    height : float
+        The aircraft's height, in m.
+    offset : float
+        The aircraft's distance beside the middle of the line, in m.
+    decay : float
+        How far the field falls, in dB per decade of distance.
+    reduction : float
+        A, in dB, which is added to each system's field.
+
+    Returns
+    -------
+    float
+        The field in dB against one system at 10 m.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.cumulative_aircraft(), 1)
+    -28.6
     """
     from scipy.integrate import quad
 
@@ -98,6 +149,7 @@ class IonosphereEffect:
     level_without_reduction_db: float
 
 
+@names_keywords
 def cumulative_ionosphere(
     *,
     systems: float = SYSTEMS,
@@ -106,7 +158,32 @@ def cumulative_ionosphere(
     decay: float = 20.0,
     reduction: float = REDUCTION,
 ) -> IonosphereEffect:
-    """All systems in one place, heard `distance` m away by one hop off a layer at `height` m."""
+    """Many modems heard by one hop off the ionosphere, as `cispr plc ionosphere` gives it.
+
+    Parameters
+    ----------
+    systems : float
+        How many systems there are, all in one place.
+    height : float
+        The height of the reflecting layer, in m.
+    distance : float
+        The distance over the ground, in m.
+    decay : float
+        How far the field falls, in dB per decade of distance.
+    reduction : float
+        A, in dB, which is added to each system's field.
+
+    Returns
+    -------
+    IonosphereEffect
+        The path, its loss, and the field in dB against one system at 10 m.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.cumulative_ionosphere().level_db, 1)
+    -27.3
+    """
     require_positive(systems=systems, height=height, decay=decay)
     require_not_negative(distance=distance)
     require_decibels(reduction=reduction, decay=decay)

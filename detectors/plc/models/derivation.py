@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from detectors.core.keyword_errors import names_keywords
 from detectors.plc.inputs import choose, require_decibels, require_not_negative, require_positive
 
 QP_OVER_RMS = 10.0
@@ -37,6 +38,7 @@ FIRST_STUDY = tuple(CASES)[:4]
 """The cases whose mean gave the first draft. The other two revised it."""
 
 
+@names_keywords
 def current_limit(
     case: str = "residential-2-15",
     *,
@@ -46,10 +48,33 @@ def current_limit(
     coupling: float | None = None,
     qp_over_rms: float = QP_OVER_RMS,
 ) -> CurrentLimit:
-    """The common-mode current that keeps the leakage at a protected `field` (dBµV/m).
+    """The common-mode current that protects a field, as `cispr plc current-limit` derives it.
 
-    `distance_loss` is from 10 m to the victim, and `coupling` the field at 10 m over the current
-    in dBΩ/m. Whatever is left out comes from the published `case`.
+    Parameters
+    ----------
+    case : str
+        The published case that supplies whatever is left out, such as `rural-2-10`.
+    field : float
+        Ep, the protected field in dBµV/m.
+    distance_loss : float
+        L, the loss from 10 m to the victim, in dB.
+    wall : float
+        A, the building's shielding in dB.
+    coupling : float
+        Z, the field at 10 m over the current, in dBΩ/m.
+    qp_over_rms : float
+        K, in dB.
+
+    Returns
+    -------
+    CurrentLimit
+        I = Ep + L + A - Z + K, with its terms.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> plc.current_limit("rural-2-10").qp_dbua
+    36.0
     """
     case = choose("--case", case, CASES)
     given = (field, distance_loss, wall, coupling)
@@ -82,8 +107,28 @@ class PortCurrent:
     """With the document's rounded conversion; None where it has none."""
 
 
+@names_keywords
 def port_current(voltage: float = 56.0, impedance: float = 25.0) -> PortCurrent:
-    """The current that matches a voltage limit (dBµV) in a network's common-mode impedance."""
+    """The current limit that matches a voltage limit, as `cispr plc port-current` gives it.
+
+    Parameters
+    ----------
+    voltage : float
+        The voltage limit in dBµV.
+    impedance : float
+        The network's common-mode impedance in ohms: 25 for ISN1, and 150 for ISN2.
+
+    Returns
+    -------
+    PortCurrent
+        The exact current in dBµA, and the document's rounded one.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> plc.port_current(74, 150).current_as_published_dbua
+    30.0
+    """
     require_decibels(voltage=voltage)
     require_positive(impedance=impedance)
     rounded = {25.0: 30.0, 150.0: 44.0}.get(impedance)
@@ -92,14 +137,56 @@ def port_current(voltage: float = 56.0, impedance: float = 25.0) -> PortCurrent:
     )
 
 
+@names_keywords
 def isn_under_reading(modem_impedance: float = 350.0, isn_impedance: float = 25.0) -> float:
-    """The dB by which an ISN reads low when the modem's common-mode impedance is not its own."""
+    """How far an ISN under-reads common-mode current, as `cispr plc under-reading` gives it.
+
+    Parameters
+    ----------
+    modem_impedance : float
+        The modem's common-mode impedance in ohms.
+    isn_impedance : float
+        The ISN's common-mode impedance in ohms.
+
+    Returns
+    -------
+    float
+        In dB.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.isn_under_reading(500), 1)
+    20.4
+    """
     require_not_negative(modem_impedance=modem_impedance)
     require_positive(isn_impedance=isn_impedance)
     return 20 * math.log10((modem_impedance + isn_impedance) / (2 * isn_impedance))
 
 
+@names_keywords
 def differential_excess(current: float = 60.0, limit: float = 20.0, lcl: float = 16.0) -> float:
-    """The dB by which a differential-mode current (dBµA) exceeds the limit plus the LCL."""
+    """How far a differential current exceeds the limit plus the LCL, as `cispr plc excess` does.
+
+    Parameters
+    ----------
+    current : float
+        The differential-mode current in dBµA.
+    limit : float
+        The common-mode limit in dBµA RMS.
+    lcl : float
+        The longitudinal conversion loss in dB.
+
+    Returns
+    -------
+    float
+        In dB.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> plc.differential_excess(60)
+    24.0
+    """
     require_decibels(current=current, limit=limit, lcl=lcl)
     return current - (limit + lcl)

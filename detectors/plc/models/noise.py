@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from detectors.core.errors import SettingsError
+from detectors.core.keyword_errors import names_keywords
 from detectors.plc.inputs import choose, require_decibels, require_positive
 
 # ITU-R P.372: the median noise figure is c - d log10(f / MHz).
@@ -28,6 +29,7 @@ class AmbientNoise:
     """RMS in the bandwidth, with the correction."""
 
 
+@names_keywords
 def man_made_noise(
     frequency: float = 2e6,
     environment: str = "rural",
@@ -37,10 +39,33 @@ def man_made_noise(
     c: float | None = None,
     d: float | None = None,
 ) -> AmbientNoise:
-    """ITU-R P.372 man-made noise, which grows with the density of power consumption (EIPR).
+    """ITU-R P.372 man-made noise, as `cispr plc noise` gives it.
 
-    `eipr_ratio` is that density over the one of the USA in 1971, where the noise was measured.
-    `c` and `d` replace the environment's constants.
+    Parameters
+    ----------
+    frequency : float
+        In Hz, from 0.3 to 250 MHz.
+    environment : str
+        `city`, `residential`, `rural` or `quiet-rural`.
+    bandwidth : float
+        In Hz.
+    eipr_ratio : float
+        Power consumption per area, over that of the USA in 1971, where the noise was measured.
+    c : float
+        Replaces the environment's c in Fa = c - d log f.
+    d : float
+        Replaces the environment's d.
+
+    Returns
+    -------
+    AmbientNoise
+        The noise figure, and the RMS field in the bandwidth.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.man_made_noise(2e6, "rural").field_dbuv_m, 1)
+    9.4
     """
     published_c, published_d = ENVIRONMENTS[choose("--environment", environment, ENVIRONMENTS)]
     c, d = published_c if c is None else c, published_d if d is None else d
@@ -58,13 +83,36 @@ def man_made_noise(
     return AmbientNoise(figure, correction, field + correction)
 
 
+@names_keywords
 def scale_bandwidth(level: float = 0.0, measured: float = 9e3, wanted: float = 1e3) -> float:
-    """A noise-like level in another bandwidth. A narrow line does not scale."""
+    """A noise-like level in another bandwidth, as `cispr plc bandwidth` gives it.
+
+    Parameters
+    ----------
+    level : float
+        In any dB unit. A narrow line does not scale.
+    measured : float
+        The bandwidth of `level`, in Hz.
+    wanted : float
+        The other bandwidth, in Hz.
+
+    Returns
+    -------
+    float
+        In the unit of `level`.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> plc.scale_bandwidth(28, measured=10e3, wanted=1e3)
+    18.0
+    """
     require_decibels(level=level)
     require_positive(measured=measured, wanted=wanted)
     return level + 10 * math.log10(wanted / measured)
 
 
+@names_keywords
 def loop_field(
     axes: Sequence[float],
     unit: str = "dBuV/m",
@@ -72,10 +120,29 @@ def loop_field(
     antenna_factor: float | None = None,
     wave_impedance: float | None = None,
 ) -> float:
-    """The field in dBµV/m from a loop antenna's readings on up to three axes.
+    """The field from a loop antenna's readings on up to three axes, as `cispr plc loop` gives it.
 
-    Readings in `dBuV` take the electric `antenna_factor` (10 dB/m unless given). That factor, and
-    readings in `dBuV/m`, assume 377 Ω; near a source the `wave_impedance` differs.
+    Parameters
+    ----------
+    axes : list of float
+        One reading for each axis.
+    unit : str
+        `dBuV/m`, `dBuA/m` or `dBuV`.
+    antenna_factor : float
+        The electric antenna factor in dB/m, for readings in `dBuV`. The default is 10.
+    wave_impedance : float
+        In ohms. The default is 377; near a source it differs.
+
+    Returns
+    -------
+    float
+        In dBµV/m.
+
+    Examples
+    --------
+    >>> from detectors import plc
+    >>> round(plc.loop_field([30, 30]), 1)
+    33.0
     """
     units = ("dbuv/m", "dbua/m", "dbuv")
     unit = choose("--unit", unit.replace("µ", "u").replace("μ", "u"), units)

@@ -14,12 +14,13 @@ from detectors.core.errors import SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
 from detectors.core.outputs import StrPath
+from detectors.plc.declarations import declared_texts, load_statements
 from detectors.plc.density import watts_per_square
 from detectors.plc.items import NOT_MEASURED, Item, doubted
 from detectors.plc.measurements import describe_files, open_measurement
 from detectors.plc.t84 import t84_limits, t84_signal
 from detectors.plc.t84.signal.transmitter import Transmitter, find_transmitter
-from detectors.plc.t84.t84_listing import receiver_items, unmeasured_items
+from detectors.plc.t84.t84_listing import declared_items, unmeasured_items
 from detectors.plc.t84.t84_rules import RETRY_WINDOW, Declaration, declare
 from detectors.plc.t84.t84_timing import timing_items
 from detectors.receiver.health.checks import capture_warnings
@@ -45,6 +46,11 @@ class T84Result:
     def not_measured(self) -> tuple[str, ...]:
         return tuple(item.name for item in self.items if item.outcome == NOT_MEASURED)
 
+    @property
+    def declared(self) -> dict[str, str]:
+        """What the plan states. It is not judged."""
+        return declared_texts(self.items)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "outcome": self.outcome,
@@ -53,6 +59,7 @@ class T84Result:
             "rated_w": self._declared.rated,
             "load_ohm": self._declared.load,
             "items": [item.to_json() for item in self.items],
+            "declared": self.declared,
             "sources": describe_files(self._files, hashed=False),
             "warnings": [notice.to_json() for notice in self.warnings],
         }
@@ -71,18 +78,59 @@ def check_t84(
     setup: Setup,
     rated: float,
     load: float,
-    carrier: float | None = None,
+    carrier: float | Sequence[float] | None = None,
     modulation: str | None = None,
     retry_window: float = RETRY_WINDOW,
     field: StrPath | Capture | Spectrum | None = None,
     field_transducers: Sequence[StrPath] = (),
     field_config: StrPath | None = None,
+    plan: StrPath | None = None,
+    output: StrPath | None = None,
 ) -> T84Result:
-    """Judge the voltage across `load` ohms. `rated` is in W; for spread spectrum, per 10 kHz.
+    """Judge a narrowband modem by ARIB STD-T84, as `cispr plc t84` does.
 
-    `carrier` is the nominal frequency. `modulation` is am, fm, pm or other, and is guessed if left
-    out. A frame that is sent again within `retry_window` seconds counts as a retry. `field` is the
-    leakage at 30 m; `field_config` is a file of `cispr scan` flags that says how to read it.
+    Parameters
+    ----------
+    source : path, array or Capture
+        The voltage at the modem's output, for 2 ms to 30 s.
+    equipment_class : str
+        `intercom`, `general`, `general-spread`, `special` or `special-spread`.
+    rated : float
+        The rated output in W. For spread spectrum, it is per 10 kHz.
+    load : float
+        The resistance that the voltage was captured across, in ohms.
+    carrier : float, or a list
+        The nominal carrier frequency in Hz, or one for each channel.
+    modulation : str
+        `am`, `fm`, `pm` or `other`. It is held against the signal, or guessed if left out.
+    retry_window : float
+        A frame that is sent again within this many seconds counts as a retry.
+    field : path, Capture or Spectrum
+        The leakage at 30 m.
+    field_transducers : list of paths
+        The antenna and cables of `field`.
+    field_config : path
+        A TOML file of `cispr scan` flags that says how to read `field`.
+    plan : path
+        A TOML file whose section [declared] states what only a person can measure.
+    output : path
+        Store the result in this JSON file, for `cispr report`.
+
+    Returns
+    -------
+    T84Result
+        The outcome and the items. `result["output"]` is one item.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from detectors import plc
+    >>> volts = 3 * np.sin(2 * np.pi * 0.132 * np.arange(20_000))
+    >>> result = plc.check_t84(
+    ...     volts, "general", rated=0.1, load=50, carrier=132e3, modulation="pm", sample_rate=1e6
+    ... )
+    >>> result.outcome, result["output"].value
+    ('pass', 0.09)
     """
     declared = declare(equipment_class, rated, load, carrier, modulation, retry_window)
     capture = as_capture(source, setup.read)
@@ -91,6 +139,8 @@ def check_t84(
         raise SettingsError("--field-transducer and --field-config describe --field; give it too.")
     bench = make_setup(field_config, transducer=list(field_transducers) or None)
     leakage, files = _open_field(field, bench)
+    statements = {} if plan is None else load_statements(plan)
+    files = (*capture.files, *files, *([] if plan is None else [Path(plan)]))
 
     transmitter = find_transmitter(capture, declared)
     notices = list(capture_warnings([capture]))
@@ -102,14 +152,25 @@ def check_t84(
         if declared.modulation is None:
             declared = replace(declared, modulation=transmitter.modulation)
             notices += [] if declared.intercom else [_assumed(transmitter.modulation)]
+        elif declared.modulation != transmitter.modulation:
+            notices.append(_contradicted(declared.modulation, transmitter.modulation))
+            declared = replace(
+                declared, modulation=transmitter.modulation, contradicted=declared.modulation
+            )
         items = _signal_items(transmitter, declared, watts, notices)
     items = [i if i.name == "rating" else doubted(i, notices) for i in items]
     items.append(t84_limits.field_item(leakage, declared, bench, notices))
-    items += receiver_items(declared)
-    output = next(item for item in items if item.name == "output")
-    outcomes = [item.outcome for item in items]
-    outcome = overall(outcomes, [NOT_MEASURED] if output.outcome == NOT_MEASURED else [])
-    return T84Result(outcome, tuple(items), unique(notices), declared, (*capture.files, *files))
+    if declared.contradicted:
+        note = f"declared {declared.contradicted}, but the signal is {declared.modulation}"
+        items.insert(0, Item("modulation", None, None, "", "inconclusive", note))
+    # Without these two, a pass would say nothing of the modem.
+    needed = any(i.outcome == NOT_MEASURED for i in items if i.name in ("rating", "output"))
+    outcome = overall((item.outcome for item in items), [NOT_MEASURED] if needed else [])
+    items += declared_items(declared, statements)
+    result = T84Result(outcome, tuple(items), unique(notices), declared, files)
+    if output is not None:
+        result.save(output)
+    return result
 
 
 def _signal_items(
@@ -126,7 +187,7 @@ def _signal_items(
     if declared.rules.spread:
         items.append(t84_signal.spread_item(readings.edges, beyond))
     else:
-        items.append(t84_signal.carrier_item(declared, readings.carriers))
+        items.append(t84_signal.carrier_item(declared, readings))
     if declared.rules.spurious and declared.judged_in_dbc:
         items.append(t84_signal.spurious_item(declared.rules.spurious, readings, transmitter))
     else:
@@ -161,6 +222,14 @@ def _weak_signal() -> Notice:
         "undo any probe or attenuator with --scale."
     )
     return Notice.of("weak-signal", message)
+
+
+def _contradicted(declared: str, found: str) -> Notice:
+    message = (
+        f"the modulation is declared as {declared}, but the signal is {found}, so the rules for "
+        f"{found} were applied; correct --modulation, or check that this is the right capture."
+    )
+    return Notice.of("modulation-contradicted", message)
 
 
 def _assumed(modulation: str) -> Notice:

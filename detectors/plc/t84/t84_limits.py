@@ -4,19 +4,23 @@ from dataclasses import replace
 
 from detectors.bench.setup import Setup, make_setup
 from detectors.capture.capture import Capture
+from detectors.capture.opening import as_capture
 from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import LimitError
 from detectors.core.notices import Notice
 from detectors.core.ranges import describe
 from detectors.core.units import format_hz
-from detectors.plc.items import NOT_MEASURED, Item, not_measured
-from detectors.plc.measurements import PARTIAL, judge_measurement, other_reasons
+from detectors.plc.items import NOT_MEASURED, Item, not_measured, unproven
+from detectors.plc.measurements import PARTIAL, judge_measurement, other_reasons, worst_verdict
+from detectors.plc.t84.signal.band_edge import above_edge
 from detectors.plc.t84.t84_rules import BAND, Declaration
 from detectors.receiver.ranges import usable_range
 from detectors.spectrum.spectrum import Spectrum
 
 VOLTAGE_LIMIT = "arib-t84-voltage"
+_CLEAR = BAND[1] + 22e3
+"""From here up, the 9 kHz filter takes in nothing from the band."""
 
 
 def voltage_item(capture: Capture, notices: list[Notice]) -> Item:
@@ -26,7 +30,32 @@ def voltage_item(capture: Capture, notices: list[Notice]) -> Item:
     if usable_range(capture, 9e3)[1] <= BAND[1] + 9e3:
         return not_measured("terminal-voltage", None, "dBuV", "the capture ends under 450 kHz")
     verdict = judge_measurement(capture, make_setup(limit=VOLTAGE_LIMIT))
+    if verdict.emissions and verdict.margin < 0 and verdict.emissions[0].frequency < _CLEAR:
+        return _voltage_beside_band(capture, notices)
     return _item("terminal-voltage", verdict, notices)
+
+
+def _voltage_beside_band(capture: Capture, notices: list[Notice]) -> Item:
+    """The receiver's filter reaches into the band, so read its edge behind a high-pass filter."""
+    samples, rate, center, flat = above_edge(capture, BAND[1])
+    strip = as_capture(samples, make_setup(rate=rate, center=center).read)
+    parts = [(strip, BAND[1], _CLEAR)]
+    if usable_range(capture, 9e3)[1] > _CLEAR:
+        parts.append((capture, _CLEAR, None))
+    verdicts = [
+        judge_measurement(each, make_setup(limit=VOLTAGE_LIMIT, start=start, stop=stop))
+        for each, start, stop in parts
+    ]
+    items = [_item("terminal-voltage", verdict, notices) for verdict in verdicts]
+    item = items[verdicts.index(worst_verdict(verdicts))]
+    if len(items) == 1:
+        return unproven(item, f"no readings above {format_hz(_CLEAR)}")
+    if item.outcome == "pass" and (other := next((i for i in items if i.outcome != "pass"), None)):
+        return replace(item, outcome=other.outcome, note=other.note)
+    if flat > BAND[1] + 1e3:
+        why = f"it takes 20 ms to tell 450 kHz to {format_hz(round(flat, -2))} from the signal"
+        return unproven(item, why)
+    return item
 
 
 def field_item(
@@ -34,7 +63,7 @@ def field_item(
 ) -> Item:
     if leakage is None:
         return not_measured("field", None, "dBuV/m", "give a capture or a result with --field")
-    known = declared.intercom or declared.modulation is not None
+    known = declared.intercom or (declared.modulation and declared.contradicted != "other")
     limit = load_limit(f"arib-t84-field-{300 if known and declared.judged_in_dbc else 100}")
     # The whole limit applies, whatever range the bench's file names.
     setup = replace(

@@ -1,6 +1,9 @@
 """What ARIB STD-T84, chapter 3, asks of each class of narrowband modem."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from detectors.core.errors import SettingsError
 from detectors.plc.inputs import choose, require_positive
@@ -12,6 +15,7 @@ LOW_SPREAD_TOP, LOW_SPREAD_RATING = 200e3, 30e-3
 PM_CARRIERS, PM_RATING = (115e3, 132e3), 350e-3
 LONGEST_TRANSMISSION = 0.7
 MOST_RETRIES = 7
+BLOCKING_FILTER = 40.0
 HIGHEST_TONE, WIDEST_DEVIATION = 3400.0, 10e3
 MODULATIONS = ("am", "fm", "pm", "other")
 RETRY_WINDOW = 0.25
@@ -43,9 +47,11 @@ class Declaration:
     equipment_class: str
     rated: float
     load: float
-    carrier: float | None = None
+    carriers: tuple[float, ...] = ()
     modulation: str | None = None
     retry_window: float = RETRY_WINDOW
+    contradicted: str | None = None
+    """The declared modulation, if the signal ruled it out and `modulation` is the signal's."""
 
     @property
     def rules(self) -> EquipmentClass:
@@ -70,18 +76,19 @@ def declare(
     equipment_class: str,
     rated: float,
     load: float,
-    carrier: float | None,
+    carrier: float | Sequence[float] | None,
     modulation: str | None,
     retry_window: float,
 ) -> Declaration:
     require_positive(rated=rated, load=load, retry_window=retry_window)
-    if carrier is not None:
-        require_positive(carrier=carrier)
-        if carrier < 1e3:
-            raise SettingsError(f"--carrier {carrier:g} is in Hz; write 132 kHz as 132k.")
+    carriers = () if carrier is None else tuple(np.ravel(carrier).tolist())
+    for each in carriers:
+        require_positive(carrier=each)
+        if each < 1e3:
+            raise SettingsError(f"--carrier {each:g} is in Hz; write 132 kHz as 132k.")
     name = choose("--class", equipment_class, CLASSES)
     if modulation is not None:
         modulation = choose("--modulation", modulation, MODULATIONS)
     if CLASSES[name].spread:
         modulation = "other"
-    return Declaration(name, rated, load, carrier, modulation, retry_window)
+    return Declaration(name, rated, load, carriers, modulation, retry_window)

@@ -8,12 +8,15 @@ from detectors.plc.density import usable_band
 from detectors.plc.items import NOT_MEASURED, Item, at_least, at_most, not_measured, unproven
 from detectors.plc.t84 import t84_rules as rules
 from detectors.plc.t84.signal.carrier import carrier_frequency
+from detectors.plc.t84.signal.channels import Channel
+from detectors.plc.t84.signal.near_spurs import find_near_spurs
 from detectors.plc.t84.signal.spurious import HIGHEST_NEEDED_HARMONIC, Spurious, find_spurious
 from detectors.plc.t84.signal.transmitter import Stretch, Transmitter
 from detectors.plc.t84.signal.voice import SHORTEST_VOICE, highest_tone, peak_deviation
 from detectors.plc.t84.t84_rules import Declaration
 
 BEYOND = "the signal reaches the edge of the band that the capture shows"
+_SAME_CHANNEL = 0.05
 
 
 @dataclass
@@ -23,6 +26,7 @@ class Readings:
     powers: list[float] = field(default_factory=list)
     edges: list[float] = field(default_factory=list)
     carriers: list[float] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
     spurious: list[Spurious] = field(default_factory=list)
     tones: list[float] = field(default_factory=list)
     deviations: list[float] = field(default_factory=list)
@@ -41,9 +45,16 @@ def take_readings(transmitter: Transmitter, declared: Declaration) -> Readings:
             continue
         readings.powers.append(stretch.power)
         kind = "voice" if voice else transmitter.modulation
-        readings.carriers.append(carrier_frequency(stretch.parts, baseband, stretch.band, kind))
+        carrier = carrier_frequency(stretch.parts, baseband, stretch.band, kind)
+        readings.carriers.append(carrier)
+        readings.channels.append(stretch.channel)
         if declared.judged_in_dbc:
-            readings.spurious.append(find_spurious(stretch.density, stretch.band, stretch.duration))
+            share = stretch.carrier_power / stretch.mean_power
+            readings.spurious.append(
+                find_spurious(stretch.density, stretch.band, stretch.duration, share)
+            )
+            if not voice:  # The sidebands of FM speech fall too steeply to hide anything.
+                readings.spurious += find_near_spurs(stretch, transmitter, carrier)
         if declared.intercom:
             _read_voice(readings, stretch, transmitter)
     return readings
@@ -56,9 +67,10 @@ def rating_item(declared: Declaration, readings: Readings, beyond: bool) -> Item
         limit, note = rules.LOW_SPREAD_RATING, "for a spread within 10 to 200 kHz"
         unknown = beyond or not readings.edges
     if declared.equipment_class == "special" and declared.modulation in ("pm", None):
-        seen = [declared.carrier] if declared.carrier else readings.carriers
-        slack = 1e-4 if declared.carrier else 0.01
-        if all(any(abs(f / c - 1) <= slack for c in rules.PM_CARRIERS) for f in seen):
+        _, unnamed = _by_nominal(declared, readings)
+        # A carrier that misses its nominal fails `carrier`, and not this item too.
+        seen = [(f, 1e-4) for f in declared.carriers] + [(f, 0.01) for f in unnamed]
+        if all(any(abs(f / c - 1) <= slack for c in rules.PM_CARRIERS) for f, slack in seen):
             limit, note = rules.PM_RATING, "for PM at 115 or 132 kHz"
             unknown = not readings.carriers
     item = at_most("rating", declared.rated, limit, power_unit(declared), note or "as declared")
@@ -84,25 +96,45 @@ def spread_item(edges: Sequence[float], beyond: bool) -> Item:
     return unproven(item, BEYOND) if beyond else item
 
 
-def carrier_item(declared: Declaration, carriers: Sequence[float]) -> Item:
-    nominal, tolerance = declared.carrier, declared.tolerance
-    if nominal and tolerance:
-        worst = max(carriers, key=lambda f: abs(f - nominal))
-        note = f"{format_hz(round(worst))}, for a nominal {format_hz(nominal)}"
-        error = round(100 * abs(worst / nominal - 1), 4)
-        in_band = _within_band("carrier", nominal, nominal, note)
-        return (
-            in_band
-            if in_band.outcome == "fail"
-            else at_most("carrier", error, tolerance, "%", note)
-        )
-    low, high = round(min(carriers)), round(max(carriers))
+def carrier_item(declared: Declaration, readings: Readings) -> Item:
+    tolerance = declared.tolerance
+    named, unnamed = _by_nominal(declared, readings)
+    every = [*declared.carriers, *unnamed] if tolerance else readings.carriers
+    low, high = round(min(every)), round(max(every))
     item = _within_band("carrier", low, high, "within 10 to 450 kHz; no tolerance applies")
     if item.outcome == "fail":
         return replace(item, note="outside 10 to 450 kHz")
-    if tolerance:
-        return unproven(item, f"within the band; give --carrier to test the ±{tolerance:g} %")
-    return item
+    if not tolerance:
+        return item
+    if named:
+        worst, nominal = max(named, key=lambda pair: abs(pair[0] / pair[1] - 1))
+        note = f"{format_hz(round(worst))}, for a nominal {format_hz(nominal)}"
+        item = at_most("carrier", round(100 * abs(worst / nominal - 1), 4), tolerance, "%", note)
+    if not unnamed:
+        return item
+    where = ", ".join(map(format_hz, sorted({round(f, -2) for f in unnamed})[:4]))
+    return unproven(item, f"in the band at {where}; give --carrier to test the ±{tolerance:g} %")
+
+
+def _by_nominal(
+    declared: Declaration, readings: Readings
+) -> tuple[list[tuple[float, float]], list[float]]:
+    """The carriers with their nominal frequency, and those on a channel that has none.
+
+    Each nominal frequency names the channel nearest to it, and any other within 5 %.
+    """
+    if not (declared.carriers and readings.carriers):
+        return [], readings.carriers
+    pairs = list(zip(readings.carriers, readings.channels, strict=True))
+    claimed = {min(pairs, key=lambda pair: abs(pair[0] - f))[1] for f in declared.carriers}
+    named, unnamed = [], []
+    for carrier, channel in pairs:
+        nominal = min(declared.carriers, key=lambda f: abs(f - carrier))
+        if channel in claimed or abs(carrier / nominal - 1) < _SAME_CHANNEL:
+            named.append((carrier, nominal))
+        else:
+            unnamed.append(carrier)
+    return named, unnamed
 
 
 def spurious_item(limit: float, readings: Readings, transmitter: Transmitter) -> Item:

@@ -1,40 +1,83 @@
 """The timing rules of the two special classes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from detectors.core.units import format_seconds
-from detectors.plc.items import Item, at_least, at_most, not_measured, unproven
+from detectors.plc.items import NOT_MEASURED, Item, at_least, at_most, not_measured, unproven
+from detectors.plc.t84.signal.baseband import Complexes
 from detectors.plc.t84.signal.bursts import CARRIER_SENSE, Transmission
+from detectors.plc.t84.signal.carrier import power_line
 from detectors.plc.t84.signal.repeats import is_repeat
 from detectors.plc.t84.signal.transmitter import Transmitter
 from detectors.plc.t84.t84_rules import LONGEST_TRANSMISSION, MOST_RETRIES
 
 _RESOLUTION = 0.5e-3
+_FEWEST_SYMBOLS = 4
+_UNCLEAR = "the capture does not show whether a frame is a retry or a new one"
 
 
 def timing_items(transmitter: Transmitter, retry_window: float) -> list[Item]:
-    own = list(filter(transmitter.is_own, transmitter.transmissions))
-    messages = _messages(transmitter, own, retry_window)
+    own = transmitter.own
+    repeats = [_is_retry(*pair, transmitter, retry_window) for pair in pairwise(own)]
+    items = [_duration(own), *_counted(transmitter, [bool(r) for r in repeats], retry_window)]
+    if None in repeats:
+        # An item stands only if it is the same whether the unclear frames are retries or not.
+        other = _counted(transmitter, [r is not False for r in repeats], retry_window)
+        items[1:] = [
+            a if a.outcome == b.outcome else replace(a, outcome=NOT_MEASURED, note=_UNCLEAR)
+            for a, b in zip(items[1:], other, strict=True)
+        ]
+    if _may_be_symbols(transmitter, retry_window):
+        why = "the bursts may be the marks of slow on-off keying, whose frames cannot be told"
+        unknown = [replace(item, outcome=NOT_MEASURED, note=why) for item in items]
+        return [items[0] if items[0].outcome == "fail" else unknown[0], *unknown[1:]]
+    return items
+
+
+def _is_retry(
+    before: Transmission, after: Transmission, transmitter: Transmitter, window: float
+) -> bool | None:
+    if after.start - before.end > window:
+        return False
+    repeat = is_repeat(before, after, transmitter)
+    # A frame that was answered needs no retry, but the other modem may have refused it.
+    answered = any(before.end <= t.start < after.start for t in transmitter.transmissions)
+    return None if repeat and answered else repeat
+
+
+def _counted(transmitter: Transmitter, repeats: Sequence[bool], window: float) -> list[Item]:
+    messages = [[transmitter.own[0]]]  # Each new transmission with its retries.
+    for transmission, repeat in zip(transmitter.own[1:], repeats, strict=True):
+        if repeat:
+            messages[-1].append(transmission)
+        else:
+            messages.append([transmission])
     return [
-        _duration(own),
         _carrier_sense(transmitter, [message[0] for message in messages]),
-        _retries(messages, transmitter.capture.duration, retry_window),
+        _retries(messages, transmitter.capture.duration, window),
     ]
 
 
-def _messages(
-    transmitter: Transmitter, own: Sequence[Transmission], retry_window: float
-) -> list[list[Transmission]]:
-    """Each new transmission with its retries."""
-    messages = [[own[0]]]
-    for before, after in pairwise(own):
-        soon = after.start - before.end <= retry_window
-        if soon and is_repeat(before, after, transmitter.baseband, transmitter.noise):
-            messages[-1].append(after)
-        else:
-            messages.append([after])
-    return messages
+def _may_be_symbols(transmitter: Transmitter, window: float) -> bool:
+    """Bursts of bare carrier hold data only in their timing. Even ones hold none."""
+    own, samples = transmitter.own, transmitter.baseband.samples
+    gaps = [b.start - a.end for a, b in pairwise(own) if b.start - a.end <= window]
+    if len(gaps) < _FEWEST_SYMBOLS:
+        return False
+    marks = [t.duration for t in own if not t.cut]
+    uneven = any(max(times) > 1.3 * min(times) + _RESOLUTION for times in (gaps, marks))
+    return uneven and all(
+        power_line(samples[t.body], 1)[0] > 0.98 and _steady(samples[t.body]) for t in own
+    )
+
+
+def _steady(samples: Complexes) -> bool:
+    envelope = np.abs(samples)
+    return bool(envelope.std() < 0.2 * envelope.mean())
 
 
 def _duration(own: Sequence[Transmission]) -> Item:
@@ -71,7 +114,7 @@ def _carrier_sense(transmitter: Transmitter, new: Sequence[Transmission]) -> Ite
 
 def _retries(messages: Sequence[Sequence[Transmission]], end: float, window: float) -> Item:
     most = max(messages, key=len)
-    note = f"repeats of one frame, each within {format_seconds(window)}"
+    note = f"exact repeats of one frame, each within {format_seconds(window)}"
     item = at_most("retries", len(most) - 1, MOST_RETRIES, "count", note)
     if all(t.cut for message in messages for t in message):
         return unproven(item, "the capture holds no whole transmission")

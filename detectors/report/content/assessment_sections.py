@@ -24,7 +24,7 @@ from detectors.report.content.chart import (
     frequency_axis,
     level_axis,
 )
-from detectors.report.content.document import Banner, Block, Heading, Paragraph, table
+from detectors.report.content.document import Banner, Block, Heading, Paragraph, section, table
 from detectors.report.content.limit_curves import limit_style
 from detectors.report.content.spectrum_chart import DETECTOR_COLORS
 from detectors.report.content.spectrum_sections import capital, table_key
@@ -45,6 +45,15 @@ def assessment_blocks(body: Json) -> Iterator[Block]:
     ]  # fmt: skip
     yield table(("Test", "Verdict", "Margin (dB)", "Limit", "Note"), rows, "<<>")
     yield from stored_warnings(body)
+    conditions = [
+        [
+            item["name"], "DECLARED" if item["outcome"] == "declared" else "NOT DECLARED",
+            item["note"],
+        ]
+        for item in body.get("items", ())
+    ]  # fmt: skip
+    titles = ("Condition", "State", "Statement, or what the method asks")
+    yield from section("Conditions that a person states (not judged)", table(titles, conditions))
     for test in body["tests"]:
         emissions = [_emission(each) for each in test["emissions"]]
         if not (emissions or test["sources"]):

@@ -13,6 +13,7 @@ _quantity = partial(format_figure, missing="–")
 _OPEN_ITEMS = {
     "fail": "Failed",
     "inconclusive": "Inconclusive",
+    "declared": "Declared, and not judged",
     "not measured": "Not measured, and outside this verdict",
 }
 

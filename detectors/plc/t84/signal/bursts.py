@@ -1,7 +1,7 @@
 """When a modem transmits, and how strongly."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,10 @@ KEYED_SILENCE = 16
 """With on-off keying, so is a run of up to this many zeros."""
 CARRIER_SENSE = 25e-3
 POWER_WINDOW = 0.25
+EMPTY_SLOTS = 3
+"""A modem that sends a pulse in a half cycle of the mains may leave out so many in a row."""
+_MAINS = (50.0, 60.0)
+_SLOT_JITTER = 0.35e-3
 _SLOW_MARK = 3e-3
 _CELL = 0.1e-3
 _SHORTEST_BURST = 0.4e-3
@@ -30,10 +34,10 @@ Runs = NDArray[np.intp]
 class Transmission:
     start: float
     end: float
-    body: slice
+    body: slice = field(compare=False)
     """Its baseband samples, less the ramps."""
     power: float
-    """The highest mean square over stretches of about POWER_WINDOW."""
+    """The highest mean square (of AM, the carrier's) over stretches of about POWER_WINDOW."""
     cut_at_start: bool
     cut_at_end: bool
 
@@ -51,8 +55,10 @@ def find_transmissions(baseband: Baseband, noise: float, keyed: bool) -> list[Tr
     cell = max(round(_CELL * baseband.rate), 1)
     interval = cell / baseband.rate
     power = _cell_power(baseband, cell)
-    runs = _runs(_is_on(power, interval, noise))
-    silence = max(SHORTEST_SILENCE, _keying_silence(runs * interval) if keyed else 0)
+    runs = runs_of(_is_on(power, interval, noise))
+    slotted = _slot_silence(runs * interval)
+    keyed = keyed or slotted > 0
+    silence = slotted or max(SHORTEST_SILENCE, _keying_silence(runs * interval) if keyed else 0)
     transmissions = []
     for first, end in _joined(runs, silence / interval).tolist():
         if (end - first) * interval < _SHORTEST_BURST:
@@ -97,7 +103,7 @@ def _is_on(power: Floats, interval: float, noise: float) -> NDArray[np.bool_]:
     return (power if peak > 400 * floor else smoothed(0.7e-3)) > threshold
 
 
-def _runs(on: NDArray[np.bool_]) -> Runs:
+def runs_of(on: NDArray[np.bool_]) -> Runs:
     return np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
 
 
@@ -106,6 +112,23 @@ def _joined(runs: Runs, silence: float) -> Runs:
         return runs
     apart = runs[1:, 0] - runs[:-1, 1] >= silence
     return np.column_stack([runs[np.append(True, apart), 0], runs[np.append(apart, True), 1]])
+
+
+def _slot_silence(runs: NDArray[np.floating[Any]]) -> float:
+    """The longest gap that is still data, if short pulses follow the mains as X10's do; else 0."""
+    if len(runs) < 8 or np.percentile(runs[:, 1] - runs[:, 0], 90) > _SLOW_MARK:
+        return 0.0
+    periods = np.diff(runs[:, 0])
+    for mains in _MAINS:
+        slot = 1 / (2 * mains)
+        longest = (EMPTY_SLOTS + 1.5) * slot
+        near = periods[periods < longest]
+        # The three phases cross zero a third of a half cycle apart.
+        off_grid = np.abs(near - np.rint(near / (slot / 3)).clip(1) * slot / 3)
+        dense = len(near) >= 7 and np.percentile(near, 10) < slot + _SLOT_JITTER
+        if dense and np.mean(off_grid < _SLOT_JITTER) > 0.9:
+            return longest
+    return 0.0
 
 
 def _keying_silence(runs: NDArray[np.floating[Any]]) -> float:
@@ -130,11 +153,12 @@ def _highest_power(baseband: Baseband, body: slice, keyed: bool) -> float:
 
 
 def _power(envelope: NDArray[np.float32], keyed: bool) -> float:
-    """The mean square; of an on-off keyed carrier, that of its marks."""
+    """The mean square. Of AM it is that of the carrier alone, and of on-off keying of the marks."""
     if keyed:
-        top = np.percentile(envelope, 98)
+        top = np.percentile(envelope[envelope >= 0.25 * envelope.max()], 95)
         marks, spaces = envelope > 0.75 * top, envelope < 0.25 * top
         # A tone at full depth spends a third of its time between the two.
         if spaces.mean() > 0.05 and marks.mean() + spaces.mean() > 0.72:
             return float(np.median(envelope[marks])) ** 2
+        return float(np.mean(envelope, dtype=float)) ** 2
     return float(np.mean(np.square(envelope, dtype=float)))

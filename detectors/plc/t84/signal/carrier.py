@@ -1,4 +1,4 @@
-"""A signal's carrier frequency and kind of modulation, without knowing its symbol rate."""
+"""A signal's carrier frequency, without knowing its symbol rate."""
 
 import math
 from collections.abc import Sequence
@@ -11,24 +11,10 @@ from detectors.core.ranges import Floats
 from detectors.plc.t84.signal.baseband import Baseband, Complexes
 from detectors.plc.t84.signal.occupancy import Occupancy
 
+ON_ONE_AXIS = 0.93
+"""The share of its square's power in one line, above which a signal is BPSK, AM or bare."""
 _PHASE_COUNTS = (1, 2, 4, 8)
 _LINE_OVER_NEIGHBOURS = 30.0
-
-
-def guess_modulation(parts: Sequence[Complexes], baseband: Baseband, band: Occupancy) -> str:
-    """`am`, `fm`, `pm` or `other`."""
-    samples = np.concatenate(parts)
-    power = np.square(np.abs(samples), dtype=float)
-    # 1 for a constant envelope, 1.2 to 1.6 for shaped PSK, 2 for OFDM.
-    kurtosis = float(np.mean(power**2) / np.mean(power) ** 2)
-    if band.share < 0.75:
-        return "other"
-    phases, _ = _carrier_line(samples, baseband, band)
-    if phases == 1:
-        return "am" if kurtosis > 1.03 or _line_share(parts) > 0.9 else "fm"
-    if phases and kurtosis < (1.75 if phases == 2 else 1.35):
-        return "pm"
-    return "fm" if kurtosis < 1.1 else "other"
 
 
 def carrier_frequency(
@@ -38,7 +24,7 @@ def carrier_frequency(
     if modulation == "other":
         return (band.core_low + band.core_high) / 2
     if modulation in ("am", "pm"):
-        return _carrier_line(np.concatenate(parts), baseband, band)[1]
+        return _carrier_line(np.concatenate(parts), baseband, band)
     frequencies = [frequency_of(part, baseband.rate) for part in parts]
     if modulation == "voice":
         # The taper keeps a part of a cycle at either end from pulling the mean.
@@ -46,7 +32,7 @@ def carrier_frequency(
         return baseband.center + float(np.average(np.concatenate(frequencies), weights=weights))
     width = max(round(baseband.rate / max(band.core_width, 2e3) / 2), 1)
     smooth = np.concatenate([uniform_filter1d(f, width) for f in frequencies])
-    return baseband.center + _between_tones(smooth)
+    return baseband.center + sum(two_tones(smooth)) / 2
 
 
 def frequency_of(samples: Complexes, rate: float) -> Floats:
@@ -55,21 +41,36 @@ def frequency_of(samples: Complexes, rate: float) -> Floats:
     return np.asarray(turns * rate, float)
 
 
-def _between_tones(frequency: Floats) -> float:
-    """Midway between mark and space, however unevenly the data use them."""
-    middle = float(np.mean(np.percentile(frequency, [1, 99])))
+def two_tones(frequency: Floats) -> tuple[float, float]:
+    """Space and mark, however unevenly the data use them."""
+    space, mark = np.percentile(frequency, [1, 99]).tolist()
     for _ in range(4):
-        space, mark = frequency[frequency < middle], frequency[frequency >= middle]
-        if not len(space):
+        is_space = frequency < (space + mark) / 2
+        if not is_space.any():
             break
-        middle = float(np.median(space) + np.median(mark)) / 2
-    return middle
+        space, mark = (float(np.median(frequency[side])) for side in (is_space, ~is_space))
+    return space, mark
 
 
-def _carrier_line(samples: Complexes, baseband: Baseband, band: Occupancy) -> tuple[int, float]:
-    """The lowest power of the signal that has a line at its middle, and that line's frequency.
+def power_line(samples: Complexes, phases: int) -> tuple[float, float]:
+    """How far a signal keeps to so many phases (1: fully), and its carrier in turns per sample."""
+    raised = (samples / np.abs(samples).max(initial=1e-30)) ** phases
+    size, index = fft.next_fast_len(4 * len(raised)), np.arange(len(raised))
+    turns = float(np.argmax(np.abs(fft.fft(raised, size)))) / size
+    halves = [
+        part.sum() for part in np.array_split(raised * np.exp(-2j * np.pi * turns * index), 2)
+    ]
+    turns += float(np.angle(halves[1] * np.conj(halves[0]))) / (np.pi * len(raised))
+    share = abs(np.sum(raised * np.exp(-2j * np.pi * turns * index))) / (np.abs(raised).sum() or 1)
+    # The power has several roots. The carrier is the one nearest to the mean frequency.
+    mean = float(np.angle(np.vdot(samples[:-1], samples[1:]))) / (2 * np.pi)
+    return float(share), (turns + round(mean * phases - turns)) / phases
 
-    The Mth power strips M-phase keying. With no line: 0, and the spectrum's centroid.
+
+def _carrier_line(samples: Complexes, baseband: Baseband, band: Occupancy) -> float:
+    """The frequency of the line at the middle of the signal's lowest power that has one.
+
+    The Mth power strips M-phase keying. With no line, it is the spectrum's centroid.
     """
     duration = len(samples) / baseband.rate
     # The centroid's own uncertainty; lines farther off are sidebands.
@@ -86,12 +87,5 @@ def _carrier_line(samples: Complexes, baseband: Baseband, band: Occupancy) -> tu
         peak = near[np.argmax(power[near])]
         stands_out = power[peak] > _LINE_OVER_NEIGHBOURS * np.median(around)
         if stands_out and power[peak] > 0.25 * power.max():
-            return phases, band.centroid + float(offset[peak]) / phases
-    return 0, band.centroid
-
-
-def _line_share(parts: Sequence[Complexes]) -> float:
-    """The share of the power in the strongest line of the longest part."""
-    samples = max(parts, key=len)
-    power = np.abs(fft.fft(samples * np.hanning(len(samples) + 2)[1:-1])) ** 2
-    return float(np.roll(power, 2 - int(np.argmax(power)))[:5].sum() / power.sum())
+            return band.centroid + float(offset[peak]) / phases
+    return band.centroid

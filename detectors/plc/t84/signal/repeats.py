@@ -2,68 +2,84 @@
 
 import numpy as np
 from scipy import fft
-from scipy.signal.windows import tukey
+from scipy.ndimage import uniform_filter1d
 
-from detectors.plc.t84.signal.baseband import Baseband, Complexes
+from detectors.plc.t84.signal.baseband import Complexes
 from detectors.plc.t84.signal.bursts import Transmission
+from detectors.plc.t84.signal.transmitter import Transmitter
 
 _SLACK = 1e-3
+_RAMP = 0.4e-3
 _LONGEST_COMPARED = 1.0
-_LIKENESS = 0.8
-_PIECES = 4
-"""Each is compared with its own phase, so that an oscillator may drift."""
+_NARROWEST = 1.5e3
+_SHORTEST_WINDOW = 0.1e-3
+_SAME, _DIFFERENT = 0.15, 0.3
+"""The largest difference within about a symbol, as a share of the power. A changed bit gives 1."""
+_NOISE_PEAKS = 40.0
 
 
-def is_repeat(first: Transmission, second: Transmission, baseband: Baseband, noise: float) -> bool:
-    """The same length and the same waveform, whatever the carrier's phase."""
+def is_repeat(first: Transmission, second: Transmission, transmitter: Transmitter) -> bool | None:
+    """Whether they match symbol by symbol, whatever the carrier's phase. None if it is unclear.
+
+    A correlation over the whole frame would miss a counter and a CRC.
+    """
     shorter, longer = sorted((first, second), key=lambda t: t.duration)
     if not shorter.cut and longer.duration - shorter.duration > _SLACK + 0.01 * longer.duration:
         return False
+    channel = transmitter.channel_of(first)
+    if channel is not transmitter.channel_of(second):
+        return None
+    baseband = transmitter.baseband
     count = int(min(shorter.duration, _LONGEST_COMPARED) * baseband.rate)
     # A frame whose start the capture missed is compared by its end.
     by_end = first.cut_at_start and first is shorter
-    starts = (
-        max(int(t.end * baseband.rate) - count, 0) if by_end else int(t.start * baseband.rate)
-        for t in (first, second)
-    )
-    (a, share_a), (b, share_b) = (_data(baseband.samples[s : s + count]) for s in starts)
-    noise_share = noise / min(first.power, second.power)
-    bare = [share < 0.005 + 3 * noise_share for share in (share_a, share_b)]
-    if any(bare):
-        return all(bare) and _strongest_gap(first, second, baseband) < 1e3
-    attainable = max(1 - noise_share / min(share_a, share_b), 0.5)
-    return _likeness(a, b, round(2 * _SLACK * baseband.rate)) > _LIKENESS * attainable
+    width = min(max(channel.width, _NARROWEST), baseband.rate)
+    size = fft.next_fast_len(count + 2 * round(_SLACK * baseband.rate))
+    offset = fft.fftfreq(size, 1 / baseband.rate) + baseband.center - channel.middle
+    gain = np.exp(-((offset / width) ** 2)).astype(np.float32)
+    spectra = []
+    for each in (first, second):
+        start = int(each.end * baseband.rate) - count if by_end else int(each.start * baseband.rate)
+        samples = baseband.samples[max(start, 0) :][:count]
+        spectra.append(fft.fft(samples, size) * gain)
+    rate = 2 * baseband.rate
+    lag = max(round(rate / width / 2), 1)
+    a, b = (_turns(spectrum, lag) for spectrum in spectra)
+    delay = _delay(a, b, round(_SLACK * rate))
+    b = _turns(spectra[1] * np.exp(-1j * np.pi * delay * fft.fftfreq(size)), lag)
+    ramp = min(round(_RAMP * rate + abs(delay)), count // 2)
+    inner = slice(ramp, 2 * count - ramp)
+    difference = _difference(a[inner], b[inner], max(2 * lag, round(_SHORTEST_WINDOW * rate)))
+    noise = transmitter.band.noise_density * float(np.mean(gain**2)) * baseband.rate
+    if difference > max(_DIFFERENT, _NOISE_PEAKS * noise / min(first.power, second.power)):
+        return False
+    return True if difference < _SAME else None
 
 
-def _data(samples: Complexes) -> tuple[Complexes, float]:
-    """The samples less any dominant carrier, which is alike in all frames, and the share left."""
-    spectrum = fft.fft(samples * tukey(len(samples), 0.4).astype(np.float32))
-    power = np.abs(spectrum) ** 2
-    peak = int(np.argmax(power))
-    if np.take(power, range(peak - 1, peak + 2), mode="wrap").sum() < 0.35 * power.sum():
-        return samples, 1.0
-    np.put(spectrum, range(peak - 7, peak + 8), 0, mode="wrap")
-    return fft.ifft(spectrum), float(np.sum(np.abs(spectrum) ** 2) / power.sum())
+def _turns(spectrum: Complexes, lag: int) -> Complexes:
+    """Each sample against one half a symbol earlier, which no oscillator's phase or drift changes.
+
+    The product is twice as wide as the signal, so it comes at twice the rate.
+    """
+    half = (len(spectrum) + 1) // 2
+    padded = np.concatenate([spectrum[:half], np.zeros_like(spectrum), spectrum[half:]])
+    samples: Complexes = fft.ifft(padded)
+    return samples * np.roll(samples, lag).conj()
 
 
-def _strongest_gap(first: Transmission, second: Transmission, baseband: Baseband) -> float:
-    """How far apart two bare carriers are, in Hz."""
-    a, b = (baseband.samples[t.body] for t in (first, second))
-    turn = np.vdot(a[:-1], a[1:]) * np.conj(np.vdot(b[:-1], b[1:]))
-    return abs(float(np.angle(turn))) * baseband.rate / (2 * np.pi)
+def _delay(a: Complexes, b: Complexes, slack: int) -> float:
+    """How many samples `b` must be delayed to match `a`."""
+    lags = np.arange(-slack - 1, slack + 2)
+    match = np.abs(fft.ifft(fft.fft(a) * fft.fft(b).conj())[lags])
+    best = 1 + int(np.argmax(match[1:-1]))
+    before, at, after = match[best - 1 : best + 2].tolist()
+    bend = before - 2 * at + after
+    return float(lags[best] + (np.clip((before - after) / (2 * bend), -1, 1) if bend < 0 else 0))
 
 
-def _likeness(a: Complexes, b: Complexes, slack: int) -> float:
-    """The correlation at the best delay: 1 for the same waveform."""
-    size = fft.next_fast_len(len(a) + 2 * slack + 1)
-    spectrum = fft.fft(b, size)
-    cross = fft.fft(a, size) * spectrum.conj()
-    lags = np.arange(-slack, slack + 1)
-    whole = lags[np.argmax(np.abs(fft.ifft(cross)[lags]))]
-    turns = 2j * np.pi * fft.fftfreq(size)
-    delays = whole + np.linspace(-0.5, 0.5, 7)
-    delay = max(delays, key=lambda d: abs(np.sum(cross * np.exp(turns * d))))
-    aligned = fft.ifft(spectrum * np.exp(-turns * delay))[: len(a)]
-    pieces = zip(np.array_split(a, _PIECES), np.array_split(aligned, _PIECES), strict=True)
-    common = sum(abs(np.vdot(x, y)) for x, y in pieces)
-    return float(common / (np.linalg.norm(a) * np.linalg.norm(b)))
+def _difference(a: Complexes, b: Complexes, window: int) -> float:
+    b = b * (np.exp(1j * np.angle(np.vdot(b, a))) * np.linalg.norm(a) / np.linalg.norm(b))
+    power = uniform_filter1d(np.square(np.abs(a), dtype=float), window)
+    error = uniform_filter1d(np.square(np.abs(a - b), dtype=float), window)
+    # Weighted by itself, the power is that of the marks if the carrier is keyed.
+    return float(error.max() / np.average(power, weights=power))

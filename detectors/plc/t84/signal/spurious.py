@@ -15,7 +15,7 @@ SPURIOUS_RANGE = (9e3, 30e6)
 BANDWIDTH = 10e3
 HIGHEST_NEEDED_HARMONIC = 3
 _DETAIL = 1e3
-_GUARD = 10e3
+GUARD = 10e3
 _LEAST_LOBE = 5e3
 _CANDIDATES = 12
 
@@ -29,8 +29,8 @@ class Spurious:
     """In dBc: the noise or the sidebands could hide an emission this strong."""
 
 
-def find_spurious(density: Density, band: Occupancy, duration: float) -> Spurious:
-    """`duration` is the seconds of transmission that the density is a mean of.
+def find_spurious(density: Density, band: Occupancy, duration: float, share: float) -> Spurious:
+    """The density is a mean of `duration` seconds. The carrier has this `share` of the power.
 
     Sidebands fall away from the carrier, and never more slowly than those of hard keying. What
     rises again, or stays higher, is spurious; its power is summed over its whole width.
@@ -49,16 +49,15 @@ def find_spurious(density: Density, band: Occupancy, duration: float) -> Spuriou
     scatter = 1 + 3 / math.sqrt(_DETAIL * duration)
     stands_out = (
         (detail > 1.7 * scatter * skirt)
-        & (offset > min(_GUARD, carrier / 2))
+        & (offset > min(GUARD, carrier / 2))
         & ((frequency < band.core_low) | (frequency > band.core_high))
         & (frequency >= SPURIOUS_RANGE[0])
     )
     excess = detail - np.minimum(_falling(mean, frequency, band), skirt)
     excess[(frequency >= band.core_low - _DETAIL) & (frequency <= band.core_high + _DETAIL)] = 0
     level, where = _strongest(Density(frequency, excess, density.step), stands_out, band)
-    harmonics = carrier * np.arange(2, HIGHEST_NEEDED_HARMONIC + 1)
-    masking = np.interp(harmonics, frequency, skirt).max() * _DETAIL
-    return Spurious(_dbc(level, power), where, _dbc(max(noise * BANDWIDTH, masking), power))
+    power *= share
+    return Spurious(dbc(level, power), where, dbc(noise * BANDWIDTH, power))
 
 
 def _falling(values: Floats, frequency: Floats, band: Occupancy) -> Floats:
@@ -94,5 +93,5 @@ def _strongest(
     return max(found)
 
 
-def _dbc(level: float, power: float) -> float:
+def dbc(level: float, power: float) -> float:
     return 10 * math.log10(level / power) if level > 0 else -math.inf

@@ -1,0 +1,148 @@
+"""Spurious emissions that lie under the carrier's own sidebands."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+from scipy.signal.windows import tukey
+
+from detectors.core.ranges import Floats
+from detectors.plc.density import center_of, usable_band
+from detectors.plc.t84.signal.baseband import Complexes
+from detectors.plc.t84.signal.carrier import ON_ONE_AXIS, power_line
+from detectors.plc.t84.signal.spurious import (
+    GUARD,
+    HIGHEST_NEEDED_HARMONIC,
+    SPURIOUS_RANGE,
+    Spurious,
+    dbc,
+)
+from detectors.plc.t84.signal.transmitter import Stretch, Transmitter
+
+_PIECE = 0.15
+_MOST_PIECES = 4
+_REACH = 400e3
+"""Farther out, even the sidebands of hard keying are too weak to hide anything."""
+_MIRROR_REACH = 0.6
+"""As a share of the carrier. Farther out, the sidebands that fold back at 0 Hz interfere."""
+_FILTER_DETAIL = 6e3
+_WIDTH = 1e3
+_NEIGHBOURHOOD = 6e3
+_OVER_NEIGHBOURS = 4.0
+
+
+def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) -> list[Spurious]:
+    """The strongest emission among the sidebands, or the strongest that they could hide.
+
+    The sidebands of BPSK and AM mirror each other, so one side predicts the other, and a spur is
+    what remains. Other sidebands are spread thin by a fine grid, on which a steady line stands out.
+    A harmonic is as wide as the signal, and is found by correlating with it.
+    """
+    capture, baseband, band = transmitter.capture, transmitter.baseband, stretch.band
+    factor = round(capture.sample_rate / baseband.rate)
+    low, high = usable_band(capture)
+    pieces = _pieces(stretch.bodies, baseband.rate)
+    lines = [power_line(baseband.samples[first:end], 2) for first, end in pieces]
+    mirrored = min(share for share, _ in lines) > ON_ONE_AXIS
+    size = factor * fft.next_fast_len(2 * max(end - first for first, end in pieces))
+    step = capture.sample_rate / size
+    reach = min(int(_REACH / step), (size - 1) // 2)
+    bins = np.arange(-reach, reach + 1)
+    line, rest = np.zeros(len(bins)), np.zeros(len(bins))
+    line_gain = rest_gain = 0.0
+    orders = [n for n in range(2, HIGHEST_NEEDED_HARMONIC + 1) if n * carrier < high]
+    harmonics = np.zeros(len(orders))
+    for (first, end), (_, turns) in zip(pieces, lines, strict=True):
+        samples = capture.read(first * factor, (end - first) * factor)
+        tuned = baseband.center + turns * baseband.rate if mirrored else carrier
+        angle = 2 * np.pi * (tuned - center_of(capture)) / capture.sample_rate
+        mixer = np.exp(-1j * angle * np.arange(len(samples))).astype(np.complex64)
+        window = tukey(len(samples), 0.3).astype(np.float32)
+        whole = fft.fft(samples * window * mixer, size)
+        spectrum = whole[bins].astype(complex)
+        rest_gain += size * float(np.square(window).sum(dtype=float))
+        own = baseband.samples[first:end] * window[::factor]
+        harmonics += [
+            _harmonic(whole, own, n, (n * baseband.center - tuned) / step, size // factor)
+            for n in orders
+        ]
+        line += np.abs(spectrum) ** 2
+        line_gain += float(window.sum(dtype=float)) ** 2
+        if mirrored:
+            rest += np.abs(_unmirrored(spectrum, math.ceil(_FILTER_DETAIL / step))) ** 2
+
+    offset = bins * step
+    frequency = carrier + offset
+    searched = (
+        (np.abs(offset) > min(GUARD, carrier / 2))
+        & (frequency >= max(low, SPURIOUS_RANGE[0]))
+        & (frequency <= high)
+    )
+    to_carrier = (0.5 if capture.iq else 2) / stretch.carrier_power
+    found = [
+        Spurious(dbc(power * to_carrier / rest_gain, 1), order * carrier, -math.inf)
+        for order, power in zip(orders, harmonics.tolist(), strict=True)
+    ]
+    if mirrored:
+        width = math.ceil(_WIDTH / step)
+        level = uniform_filter1d(rest, width) * width * to_carrier / rest_gain
+        close = np.abs(offset) < _MIRROR_REACH * carrier
+        found += _strongest(level, frequency, searched & close, level, 1.5 * _WIDTH)
+        searched &= ~close
+    else:
+        margin = _NEIGHBOURHOOD if transmitter.modulation == "fm" else 0
+        searched &= (frequency < band.core_low - margin) | (frequency > band.core_high + margin)
+    level = line * to_carrier / line_gain
+    # A preamble has lines of its own, which stand on both sides of the carrier.
+    apart = max(_WIDTH / 4, 8 * step)
+    return found + _strongest(level, frequency, searched, level[::-1], apart)
+
+
+def _pieces(bodies: Sequence[slice], rate: float) -> list[tuple[int, int]]:
+    """The longest few, since a short one resolves little."""
+    most = round(_PIECE * rate)
+    pieces = [
+        (first, min(first + most, body.stop))
+        for body in bodies
+        for first in range(body.start, body.stop, most)
+    ]
+    longest = max(end - first for first, end in pieces)
+    pieces = [(first, end) for first, end in pieces if end - first >= longest / 2]
+    return pieces[:: math.ceil(len(pieces) / _MOST_PIECES)]
+
+
+def _harmonic(spectrum: Complexes, own: Complexes, order: int, at: float, size: int) -> float:
+    """The energy near bin `at` that follows the signal's own phase, multiplied by `order`."""
+    turns = order * np.angle(own) + 2 * np.pi * (at - round(at)) / size * np.arange(len(own))
+    shape = fft.fft(np.abs(own) * np.exp(1j * turns), size)
+    bins = round(at) + np.rint(fft.fftfreq(size, 1 / size)).astype(int)
+    common = np.vdot(shape, spectrum.take(bins, mode="wrap"))
+    return float(abs(common) ** 2 / np.vdot(shape, shape).real)
+
+
+def _unmirrored(spectrum: NDArray[np.complex128], detail: int) -> NDArray[np.complex128]:
+    """Less what the other side predicts, through a filter that is smooth over `detail` bins."""
+    mirror = spectrum[::-1].conj()
+    common = uniform_filter1d(spectrum * mirror.conj(), detail)
+    power = uniform_filter1d(np.abs(mirror) ** 2, detail)
+    gain = np.divide(common, power, out=np.zeros_like(common), where=power > 0)
+    return np.asarray(spectrum - gain * mirror)
+
+
+def _strongest(
+    level: Floats, frequency: Floats, searched: NDArray[np.bool_], other: Floats, apart: float
+) -> list[Spurious]:
+    """The highest level is a spur if it stands out of `level` and `other` nearby; else a floor."""
+    if not searched.any():
+        return []
+    peak = int(np.argmax(np.where(searched, level, 0)))
+    distance = np.abs(frequency - frequency[peak])
+    beside = searched & (distance < _NEIGHBOURHOOD) & (distance > apart)
+    rivals = [level[beside]] if other is level else [level[beside], other[distance < apart]]
+    rival = float(np.concatenate(rivals).max(initial=0))
+    if level[peak] > _OVER_NEIGHBOURS * rival:
+        return [Spurious(dbc(level[peak], 1), float(frequency[peak]), dbc(rival, 1))]
+    return [Spurious(-math.inf, math.nan, dbc(level[peak], 1))]
