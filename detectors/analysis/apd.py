@@ -170,5 +170,7 @@ def amplitude_distribution(
         readings={name: float(scale.level(value)) for name, value in readings.items()},
         duration=duration,
         least_probability=1 / max(independent, 1.0),
-        warnings=unique([*capture_warnings(segments, [frequency], stream.rbw), *notices]),
+        warnings=unique(
+            [*capture_warnings(segments, [frequency], stream.rbw), *scale.warnings, *notices]
+        ),
     ).drawn_to(plot)

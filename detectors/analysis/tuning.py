@@ -13,11 +13,13 @@ from detectors.capture.capture import Capture
 from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.core.errors import LimitError
+from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
 from detectors.receiver.levels import SILENCE
 from detectors.spectrum.correcting import corrected_unit, total_db
+from detectors.spectrum.transducer_doubts import Doubt, dropped_doubts, sign_doubts
 
 Envelope = NDArray[np.float32]
 Progress = Callable[[float, float | None], None]
@@ -31,6 +33,11 @@ class LevelScale:
     db: float
     """The level of an envelope of 1."""
     corrections: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [doubt.notice for doubt in self.doubts]
 
     def level(self, envelope: ArrayLike) -> Floats:
         return np.asarray(20 * np.log10(np.maximum(envelope, SILENCE, dtype=float)) + self.db)
@@ -56,7 +63,8 @@ def level_scales(
     if corrections.offset:
         lines.append(f"offset {corrections.offset:+g} dB")
     total = total_db(where, corrections.transducers, corrections.offset or 0.0)
-    return [LevelScale(unit, reference + float(db), tuple(lines)) for db in total]
+    doubts = (*sign_doubts(corrections.transducers), *dropped_doubts(corrections.dropped or ()))
+    return [LevelScale(unit, reference + float(db), tuple(lines), doubts) for db in total]
 
 
 def until_ctrl_c(capture: Capture, stream: EnvelopeStream) -> Iterator[Envelope]:

@@ -157,7 +157,9 @@ def zero_span(
         duration=capture.duration,
         repetition_rate=repetition.rate if repetition else None,
         repetition_strength=round(repetition.strength, 2) if repetition else None,
-        warnings=unique([*capture_warnings([capture], [frequency], stream.rbw), *notices]),
+        warnings=unique(
+            [*capture_warnings([capture], [frequency], stream.rbw), *scale.warnings, *notices]
+        ),
     ).drawn_to(plot)
 
 

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from detectors.compliance.limits.limit_files import is_built_in
+from detectors.compliance.transducers.corrections import is_none
 from detectors.core.errors import SettingsError
 from detectors.core.options import OPTIONS, Kind
 from detectors.core.outputs import StrPath
+from detectors.text.tables.hints import split_name
 from detectors.text.toml_files import load_toml
 
 _TEXT = ((str,), "text in quotes")
@@ -57,7 +59,10 @@ def refuse_unknown(key: str, place: str = "") -> None:
 
 
 def _beside(folder: Path, key: str, name: str) -> str:
-    path = folder / os.path.expanduser(name)
+    if key == "transducer" and is_none(name):
+        return name
+    file, hints = split_name(name)
+    path = folder / os.path.expanduser(file)
     # A mistyped built-in name stays as it is, so that it gets suggestions.
     is_name = key == "limit" and (is_built_in(name) or not (path.suffix or os.path.exists(path)))
-    return name if is_name else str(path)
+    return name if is_name else f"{path}{hints}"

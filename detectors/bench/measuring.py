@@ -28,6 +28,7 @@ from detectors.spectrum.correcting import corrected_unit
 from detectors.spectrum.io.result_file import ResultWriter
 from detectors.spectrum.merge.evenness import with_evenness
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
+from detectors.text.tables.hints import file_of
 
 Progress = Callable[[float, float | None], None]
 SpectrumLike = Spectrum | Verdict | StrPath
@@ -92,9 +93,7 @@ def open_spectrum(result: SpectrumLike, setup: Setup) -> Spectrum:
         return reopened(result.spectrum if isinstance(result, Verdict) else result, setup)
     from detectors.spectrum.io.loading import load_spectrum
 
-    spectrum = load_spectrum(
-        result, detector=setup.trace_detector, rbw=setup.scan.rbw, unit=setup.trace_unit
-    )
+    spectrum = load_spectrum(result, rbw=setup.scan.rbw, **dict(setup.trace))
     return reopened(spectrum, setup)
 
 
@@ -111,7 +110,7 @@ def files_of(results: Iterable[SpectrumLike]) -> list[Path]:
     files: list[Path] = []
     for result in results:
         own = result.spectrum if isinstance(result, Verdict) else result
-        files += own.files if isinstance(own, Spectrum) else [Path(own)]
+        files += own.files if isinstance(own, Spectrum) else [file_of(own)]
     return files
 
 

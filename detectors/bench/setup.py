@@ -15,15 +15,21 @@ from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.limits.scan_spans import scan_spans
-from detectors.compliance.transducers.corrections import Corrections, load_corrections
+from detectors.compliance.transducers.corrections import (
+    Corrections,
+    displacing,
+    is_none,
+    load_corrections,
+)
 from detectors.compliance.verdict.rules import Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
-from detectors.core.options import KEY_OF, OPTIONS
+from detectors.core.options import KEY_OF, OPTIONS, TRACE
 from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
 from detectors.spectrum.spectrum import Spectrum
+from detectors.text.tables.hints import file_of
 
 _GRID_FLAGS = ("start", "stop", "step")
 
@@ -38,9 +44,8 @@ class Setup:
     limit: Limit | None = None
     corrections: Corrections = field(default_factory=Corrections)
     rules: Rules = field(default_factory=Rules)
-    trace_detector: str | None = None
-    trace_unit: str | None = None
-    """With `scan.rbw`, these say what an instrument's trace leaves out."""
+    trace: tuple[tuple[str, Any], ...] = ()
+    """With `scan.rbw`, the keywords that say what an instrument's trace leaves out."""
     files: tuple[Path, ...] = ()
     """What it was read from, which no output may replace."""
     given: frozenset[str] = frozenset()
@@ -85,8 +90,8 @@ def make_setup(config: StrPath | None = None, **flags: Any) -> Setup:
 def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
     transducers = _listed(values.get("transducer"))
     limit, ambient = values.get("limit"), values.get("ambient")
-    named = (config, ambient, *transducers)
-    files = [Path(name) for name in named if isinstance(name, str | os.PathLike)]
+    named = (config, ambient, *(each for each in transducers if not is_none(each)))
+    files = [file_of(name) for name in named if isinstance(name, str | os.PathLike)]
     if limit is not None and not isinstance(limit, Limit):
         limit = load_limit(limit)
     if limit is not None and limit.path:
@@ -98,8 +103,7 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
         limit,
         load_corrections(transducers, values.get("offset")),
         _rules(values, scan),
-        values.get("detector"),
-        values.get("unit"),
+        tuple((key, values[key]) for key in TRACE if key in values and key != "rbw"),
         tuple(files),
         given=frozenset(_fields(values, "rules")),
     )
@@ -125,6 +129,9 @@ def _overridden(config: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]
         displaced.append("periodic")
     if flags.get("periodic"):
         displaced.append("dwell")
+    if "transducer" in flags and "transducer" in config:
+        given = _listed(flags["transducer"]) or ["none"]
+        flags = flags | {"transducer": displacing(given, config["transducer"])}
     return {key: value for key, value in config.items() if key not in displaced} | flags
 
 

@@ -19,15 +19,19 @@ class Detector:
 
 # The kernel returns its readings in this order.
 TABLE = {
-    "pk": Detector("Peak", r"(max|pos|positive|auto)?(peak|pk)|pos|positive", False, (), 9.0),
-    "qp": Detector("Quasi-peak", r"quasi(peak)?|qp|qpk|qpeak|qpd", True, ("pk",), 4.5),
+    "pk": Detector(
+        "Peak", r"(max|pos|positive|plus|auto|cispr)?(peak|pk)|pos|positive", False, (), 9.0,
+    ),
+    "qp": Detector("Quasi-peak", r"(cispr)?(quasi(peak|pk)?|qp|qpk|qpeak|qpd)", True, ("pk",), 4.5),
     "av": Detector(
         "Average", r"(cispr|emi|c|e|voltage)?(av|avg|aver|average)", True, ("qp", "rmsav", "pk"),
         -1.05,
     ),
-    "rmsav": Detector("RMS-average", r"rmsav|rmsaverage|cisprrms|crms", True, ("pk",), 0.0),
+    "rmsav": Detector(
+        "RMS-average", r"(cispr)?rms(av|avg|average)|cisprrms|crms", True, ("pk",), 0.0,
+    ),
     "mean": Detector("Mean", r"mean", False, ("av", "rms", "qp", "rmsav", "pk"), -1.05),
-    "rms": Detector("RMS", r"rms|rmsavg", False, ("pk",), 0.0),
+    "rms": Detector("RMS", r"rms|(av|avg|average|power)rms", False, ("pk",), 0.0),
 }  # fmt: skip
 
 DETECTORS = tuple(TABLE)

@@ -12,6 +12,12 @@ from detectors.core.ranges import Floats
 from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
+from detectors.spectrum.transducer_doubts import (
+    SIGN_ASSUMED,
+    sign_doubts,
+    with_doubts,
+    without_doubts,
+)
 
 OUT_OF_RANGE = "transducer-range"
 
@@ -34,7 +40,8 @@ def corrected(measured: Spectrum, transducers: Sequence[Transducer], offset: flo
         return replace(spectrum, levels=levels, unit=unit, coverage=coverage, correction=correction)
 
     warnings = unique((*measured.warnings, *_range_warnings(measured.frequency, transducers)))
-    return replace(_throughout(measured, add), warnings=warnings)
+    result = replace(_throughout(measured, add), warnings=warnings)
+    return with_doubts(result, sign_doubts(transducers))
 
 
 def as_measured(spectrum: Spectrum) -> Spectrum:
@@ -59,7 +66,7 @@ def as_measured(spectrum: Spectrum) -> Spectrum:
             warnings=tuple(notice for notice in part.warnings if notice.code != OUT_OF_RANGE),
         )  # fmt: skip
 
-    return _throughout(spectrum, remove)
+    return without_doubts(_throughout(spectrum, remove), SIGN_ASSUMED)
 
 
 def total_db(frequency: Floats, transducers: Sequence[Transducer], offset: float) -> Floats:

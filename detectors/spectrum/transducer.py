@@ -14,6 +14,7 @@ CONVERSIONS = {
     "dBS": ("dBuV", "dBuA"),
     "dB/m": ("dBuV", "dBuV/m"),
     "dBS/m": ("dBuV", "dBuA/m"),
+    "dBpW/uV": ("dBuV", "dBpW"),
 }
 CALIBRATION = "dBuV/FS"
 
@@ -34,6 +35,8 @@ class Transducer:
     """`dB`, or a key of CONVERSIONS."""
     interpolation: str = "log"
     """Straight lines against `log` or `linear` frequency."""
+    sign_assumed: bool | None = None
+    """Its file did not say whether to add or to subtract it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

@@ -25,8 +25,9 @@ _DECIBELS = {
     for name in (
         "dB", "dBm", "dBW", "dBpW", "dBV", "dBmV", "dBuV", "dBA", "dBmA", "dBuA", "dBuV/m",
         "dBuA/m", "dB/m", "dBohm", "dBS", "dBS/m", "dBFS", "dBi", "dBc", "dBm/Hz", "dBpT",
+        "dBpW/uV",
     )
-} | {"db1/m": "dB/m"}  # fmt: skip
+} | {"db1/m": "dB/m", "dbohms": "dBohm"}  # fmt: skip
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*((?:[^()\[\]]|\([^()]*\))*?)\s*[)\]}>]")
 _AFTER_NAME = re.compile(r"\s+in\s+|^in\s+|\s*[/_,]\s*|\s+")
 

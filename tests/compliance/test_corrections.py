@@ -109,7 +109,7 @@ def test_a_table_for_other_frequencies_is_refused():
 
 
 def test_corrections_come_from_text_and_travel_to_workers(tmp_path):
-    (tmp_path / "lisn.csv").write_text("Hz,dB\n1e3,10\n1e10,10\n")
+    (tmp_path / "lisn.csv").write_text("Hz,Loss (dB)\n1e3,10\n1e10,10\n")
     corrections = load_corrections([tmp_path / "lisn.csv"], "-2.5 dB")
     assert pickle.loads(pickle.dumps(corrections)) == Corrections((LISN,), -2.5)
 

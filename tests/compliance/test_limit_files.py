@@ -78,8 +78,9 @@ def test_an_empty_cell_is_a_gap_and_bandwidths_follow_the_bands(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "two or more rows"),
-        ("f,level\n0.15,66\n30,60\n", "name no unit"),
+        ("", "no rows"),
+        ("f (MHz),qp\n1,60\n", "two or more rows"),
+        ("f,level\n0.15,66\n30,60\n", "have no unit"),
         (CSV.replace("0.5,50", "0.5,fifty"), "line 3"),
         (CSV.replace("0.5,50", "0.5,nan"), "line 3"),
         (CSV.replace("0.15,60", "O.15,60"), "line 2"),
@@ -87,7 +88,7 @@ def test_an_empty_cell_is_a_gap_and_bandwidths_follow_the_bands(tmp_path):
         (CSV.replace("0.5,", "7,"), "line 4: the frequency falls"),
         (CSV.replace("0.15", "0"), "not a range"),
         (CSV.replace("AV", "other"), "detector of its own"),
-        (CSV.replace("dBµV", "dBm"), "cannot be in"),
+        (CSV.replace("dBµV", "dBFS"), "cannot be in"),
         (CSV.replace("dBµV", "µV/m"), "cannot be in"),
         (CSV.replace("AV (dBµV)", "AV (dBµA)"), "differ in unit"),
         ("f (Hz),qp\n" + "".join(f"{k + 1},60\n" for k in range(6000)), "more than 5000"),

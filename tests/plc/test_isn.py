@@ -131,7 +131,7 @@ def test_tables_share_the_work_and_the_tolerances_are_inclusive(tmp_path):
         ("a.csv", "1,2\n3,4\n", "column titles"),
         ("a.csv", TABLE.replace("25,5", "high"), "line 4"),
         ("a.csv", TABLE.replace("10;25", "#REF!;25"), "line 4"),
-        ("a.csv", TABLE.replace(" (MHz)", ""), "cannot be in Hz"),
+        ("a.csv", TABLE.replace(" (MHz)", ""), "have no unit"),
         ("a.csv", "Frequency,S11 re,S21 re\n1e6,0,0\n", "S11 is incomplete"),
         ("a.s1p", "# Hz S RI R 50\n1e6 0 0\n", "1 ports"),
         ("a.s2p", "# Hz S RI R 50\n1e6 0 0 0\n2e6 0 x", "Touchstone"),

@@ -10,6 +10,7 @@ from detectors.analysis import tuning
 from detectors.analysis.clicks.click_results import Clicks, FrequencyClicks
 from detectors.analysis.clicks.click_rules import ClickRate, Observation, judge
 from detectors.analysis.clicks.disturbances import Disturbance, find_disturbances
+from detectors.analysis.clicks.doubtful_corrections import correction_warnings, doubtful_scales
 from detectors.analysis.tuning import LevelScale, Progress
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
@@ -96,12 +97,22 @@ def count_clicks(
     levels = _limit_levels(limit, chosen, capture.name, scales[0].unit)
 
     stream = stream_envelope(capture, chosen, band="B", progress=progress)
-    references = [scale.envelope(level) for scale, level in zip(scales, levels, strict=True)]
+    cases = [scales, *doubtful_scales(chosen, scales)]
+    references = [
+        scale.envelope(level) for case in cases for scale, level in zip(case, levels, strict=True)
+    ]
     blocks = tuning.until_ctrl_c(capture, stream)
-    found = find_disturbances(blocks, stream.interval, references, stream.start)
+    if len(cases) > 1:
+        blocks = (np.tile(block, len(cases)) for block in blocks)
+    every = find_disturbances(blocks, stream.interval, references, stream.start)
+    found = every[: len(chosen)]
     observation = replace(observation, duration=capture.duration)
-    results = _judge_all(chosen, levels, scales, found, observation)
+    results, *others = (
+        _judge_all(chosen, levels, case, every[n * len(chosen) :][: len(chosen)], observation)
+        for n, case in enumerate(cases)
+    )
 
+    notices += correction_warnings(scales[0], results, others)
     notices += _background_warnings(chosen, found, observation.duration)
     notices += timing.first_segment_warnings(capture)
     warnings = unique([*capture_warnings([capture], chosen, _RBW), *notices])

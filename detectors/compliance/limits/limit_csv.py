@@ -1,4 +1,4 @@
-"""A limit as a table of frequency and level."""
+"""A limit as a table: a row for each corner, or a row for each band."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from detectors.compliance.limits.limit import LIMIT_UNITS, Limit, Piece
+import numpy as np
+
+from detectors.compliance.limits.limit import Limit, Piece
+from detectors.compliance.limits.limit_layouts import DIALECTS, is_linear, refuse_other_meanings
 from detectors.compliance.limits.limit_parts import (
     MOST_PIECES,
     USERS_OWN,
@@ -17,27 +20,19 @@ from detectors.compliance.limits.limit_parts import (
 )
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import LimitError
-from detectors.core.units import format_hz
+from detectors.core.outputs import StrPath
+from detectors.core.ranges import Floats
 from detectors.text.decoding import MEBIBYTE
-from detectors.text.headings import Unit, parse_heading, parse_measure, parse_unit
-from detectors.text.numbers import clean
-from detectors.text.rows import SPACES, Row, Table, read_table
+from detectors.text.headings import Unit
+from detectors.text.tables.block import EMPTY, LOWEST_TOP_IN_HZ, Block, measure
+from detectors.text.tables.hints import PLACE, parse_hints
+from detectors.text.tables.levels import DETECTOR_KEY, LEVELS, in_our_unit, stated_unit
+from detectors.text.tables.reading import only_block, read_blocks
+from detectors.text.tables.titles import detector_in
 
-_DETECTOR_WORDS = {
-    "qp": r"qp|qpk|qpeak|quasi.?peak",
-    "rmsav": r"rms.?(?:av|avg|average)",
-    "av": r"av|avg|cav|average",
-    "pk": r"pk|peak",
-    "rms": r"rms",
-    "mean": r"mean",
-}
-_DECIBELS = re.compile(r"dB ?\(?[uμ][VA](?:/m)?\)?|dB[a-z/]*", re.IGNORECASE)
-_HERTZ = re.compile(r"(?<![a-z\d])(?<!\d )[kMG]?Hz(?![a-z])", re.IGNORECASE)
-_FREQUENCY = re.compile(rf"freq|{_HERTZ.pattern}", re.IGNORECASE)
-# Not a spreadsheet's #REF! or #N/A, which stands for a corner that is lost.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")
-_LOWEST_LIKELY_STOP = 9e3
 _EXAMPLE = "start the file with a line such as: Frequency (MHz),QP (dBuV),AV (dBuV)"
+_END = re.compile(r"(?i)stop|end|(?<![a-z])to\b")
+_START = re.compile(r"(?i)start|begin|from")
 
 
 @dataclass(frozen=True)
@@ -45,149 +40,142 @@ class _Column:
     index: int
     detector: str | None
     unit: str | None
+    levels: Floats
 
 
-def read_csv_limit(path: Path) -> Limit:
-    table = read_table(path, LimitError, MEBIBYTE)
-    rows = [row for row in table.rows if not _COMMENT.match(row.cells[0])]
-    first = next((i for i, row in enumerate(rows) if _is_data(table, row)), len(rows))
-    data = rows[first:]
-    if len(data) < 2:
-        raise LimitError(f"{path}: a limit needs two or more rows of frequency and level.")
-    if len(data) > MOST_PIECES:
-        raise too_many(str(path))
-    head = [_headings(table, row) for row in table.rows if row.line < data[0].line]
-    titles = _titles(table, head, data)
-    axis = next((i for i, title in titles.items() if _FREQUENCY.search(title)), min(titles))
-    frequencies = _frequencies(table, data, axis, titles.pop(axis))
-    columns = [_column(table, index, title) for index, title in titles.items()]
+def read_csv_limit(name: StrPath) -> Limit:
+    """Hints may follow the file's name, as in `house.csv::MHz::unit=dBm`."""
+    file, hints = parse_hints(name, (*PLACE, "unit", "detector"))
+    block = only_block(read_blocks(file, hints, LimitError, MEBIBYTE, DIALECTS))
+    if len(block.rows) > MOST_PIECES:
+        raise too_many(file)
+    refuse_other_meanings(block)
+    if lost := next((row for row in block.footer if any(map(measure, row.cells[1:]))), None):
+        raise block.fault("the row has a level but no frequency; correct or remove it.", lost)
+    axes = [_frequency(block, column) for column in block.frequency_columns]
+    columns = [_column(block, index) for index in block.chosen_columns]
     columns.sort(key=lambda column: DETECTORS.index(column.detector or "qp"))
-    unit, assumed = _unit_and_assumptions(table, columns)
-    pieces = [piece for column in columns for piece in _pieces(table, data, frequencies, column)]
+    by_band = len(axes) == 2 and bool((axes[0] < axes[1]).all()) and _has_bands(block)
+    lines = _lines(block, columns, by_band)
+    pieces = [
+        piece
+        for first, last in lines
+        for piece in (_bands(block, axes, first, last) if by_band else _corners(block, first))
+    ]
     if not pieces:
-        raise LimitError(f"{path}: no two neighbouring rows span a range; add the corners.")
+        raise block.fault(
+            "a limit needs two or more rows of frequency and level that span a range."
+        )
+    unit, assumed = _unit_and_assumptions(block, columns)
+    path = Path(file)
     limit = Limit(
         path.stem, path.stem, unit, tuple(pieces), confidence=USERS_OWN, path=path, assumed=assumed
     )
-    return checked(limit, str(path))
+    return checked(limit, file)
 
 
-def _measure(table: Table, cell: str) -> tuple[float, Unit | None] | None:
-    number = table.value(cell)
-    if number is not None:
-        return number, None
-    # "150k" is how our own flags take a frequency.
-    text = cell + "Hz" if cell.endswith(("k", "K", "M", "G")) else cell
-    return parse_measure(text, table.decimal or ".")
+def _frequency(block: Block, column: int) -> Floats:
+    """Unlike other tables, a limit in bare hertz may end low, as one from 30 Hz to 10 kHz does."""
+    bare = block.frequency(column, lowest_top=9e3)
+    looks_like_khz = bare.min() in (9, 10, 150) or bare.max() == 30e3
+    return block.frequency(column) if looks_like_khz else bare
 
 
-def _is_data(table: Table, row: Row) -> bool:
-    return len(row.cells) > 1 and any(_measure(table, cell) for cell in row.cells)
+def _has_bands(block: Block) -> bool:
+    first, second = block.frequency_columns
+    return second == first + 1 or bool(_END.search(block.titles[second].text))
 
 
-def _headings(table: Table, row: Row) -> list[str]:
-    """Blanks also part a heading from its unit, so put those together again."""
-    cells = [clean(cell) for cell in row.cells]
-    if table.separator != SPACES or _all_units(cells):
-        return cells
-    joined: list[str] = []
-    for cell in cells[cells[0] == "#" :]:
-        if joined and (cell.startswith(("(", "[")) or parse_unit(cell)):
-            joined[-1] += f" {cell}"
-        else:
-            joined.append(cell)
-    return joined
+def _column(block: Block, index: int) -> _Column:
+    title, hints, levels = block.titles[index], block.hints, block.values(index, EMPTY)
+    detector = title.detector or detector_in(block.setting(DETECTOR_KEY))
+    unit = stated_unit(block, index)
+    if unit is None and not hints.unit and re.search(r"[VAW]\b", title.unknown_unit):
+        unit = Unit("" if detector_in(title.unknown_unit) else title.unknown_unit)
+    unit = unit if unit and unit.base else None
+    if hints.detector and detector not in (None, hints.detector):
+        raise block.fault(f"column {index + 1} says {detector}; leave out ::detector.")
+    if hints.unit and unit and unit.base != hints.unit.base:
+        raise block.fault(f"column {index + 1} says {unit.base}; leave out ::unit.")
+    unit = unit or hints.unit
+    base = unit.base if unit else None
+    if unit and unit.base in LEVELS and unit.base.startswith("dB"):
+        levels, base = in_our_unit(block, levels, unit)
+    place = f"{block.table.name}, column {index + 1}"
+    return _Column(index, detector or hints.detector, base and limit_unit(base, place), levels)
 
 
-def _all_units(cells: list[str]) -> bool:
-    return all(parse_unit(cell) for cell in cells if cell not in ("", "-"))
+def _lines(block: Block, columns: list[_Column], by_band: bool) -> list[tuple[_Column, _Column]]:
+    """Each detector's column; in a table of bands, those of its start and its stop."""
+    lines = []
+    for detector in dict.fromkeys(column.detector for column in columns):
+        own = [column for column in columns if column.detector == detector]
+        texts = [block.titles[column.index].text for column in own]
+        sloped = by_band and len(own) == 2 and _START.search(texts[0]) and _END.search(texts[1])
+        if len(own) > 1 + bool(sloped) or (detector is None and len(own) < len(columns)):
+            raise block.fault(
+                "each level column needs a detector of its own, but the columns are "
+                f"{block.names(sorted(column.index for column in columns))}. Add ::column=NUMBER "
+                f"to the file's name for each one that applies, or {_EXAMPLE}"
+            )
+        lines.append((own[0], own[-1]))
+    return lines
 
 
-def _titles(table: Table, head: list[list[str]], data: list[Row]) -> dict[int, str]:
-    """The heading of each column that holds numbers, with the row of units under it if any."""
-    rows = [cells for cells in head if len(cells) > 1][-2:]
-    if rows and not _all_units(rows[-1]):
-        rows = rows[-1:]
-    width = max(len(row.cells) for row in data)
-    if table.separator == SPACES and any(len(cells) > width for cells in rows):
-        raise LimitError(f"{table.name}: it has more headings than columns; part them with commas.")
-    used = {i for row in data for i, cell in enumerate(row.cells) if _measure(table, cell)}
-    return {i: " ".join(c[i] for c in rows if i < len(c)).removesuffix(" -") for i in sorted(used)}
-
-
-def _frequencies(table: Table, data: list[Row], index: int, title: str) -> list[float]:
-    named = _HERTZ.search(title)
-    column_unit = parse_unit(named[0]) if named else None
-    frequencies, has_unit = [], column_unit is not None
-    for row in data:
-        value, unit = _measure(table, "".join(row.cells[index : index + 1])) or (None, None)
-        if value is None or (unit and unit.base != "Hz"):
-            value = table.number(row, index, "a frequency")
-        has_unit |= unit is not None
-        factor = column_unit.factor if column_unit and not unit else 1.0
-        frequencies.append(float(f"{value * factor:.15g}"))
-    if not has_unit and max(frequencies) < _LOWEST_LIKELY_STOP:
-        raise LimitError(
-            f"{table.name}: the frequencies name no unit, and as hertz they would end at "
-            f"{format_hz(max(frequencies))}; {_EXAMPLE}"
-        )
-    return frequencies
-
-
-def _column(table: Table, index: int, title: str) -> _Column:
-    words = title.lower()
-    found = (
-        detector
-        for detector, pattern in _DETECTOR_WORDS.items()
-        if re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", words)
-    )
-    heading = parse_heading(title)
-    decibels = _DECIBELS.search(title)
-    if heading.unit and heading.unit.base in LIMIT_UNITS:
-        unit = heading.unit.base
-    elif decibels:
-        unit = decibels[0] if "(" in decibels[0] else decibels[0].rstrip(")")
-    else:
-        unit = heading.unit.base if heading.unit else heading.unknown_unit
-    detector = next(found, None)
-    if unit.lower() == "db" or (detector and re.fullmatch(_DETECTOR_WORDS[detector], unit.lower())):
-        unit = ""
-    place = f"{table.name}, column {index + 1}"
-    return _Column(index, detector, limit_unit(unit, place) if unit else None)
-
-
-def _unit_and_assumptions(table: Table, columns: list[_Column]) -> tuple[str, str]:
-    detectors = [column.detector for column in columns]
-    if len(columns) > 1 and (None in detectors or len(set(detectors)) < len(detectors)):
-        raise LimitError(f"{table.name}: each level column needs a detector of its own; {_EXAMPLE}")
+def _unit_and_assumptions(block: Block, columns: list[_Column]) -> tuple[str, str]:
     units = {column.unit for column in columns if column.unit}
     if len(units) > 1:
-        raise LimitError(f"{table.name}: the columns differ in unit; make a file for each unit.")
+        raise block.fault("the columns differ in unit; choose some with ::column=NUMBER.")
+    if not units and not any((column.levels >= 0).any() for column in columns):
+        raise block.fault(
+            "its levels are all negative and name no unit; add ::unit=dBm or another unit to the "
+            "file's name."
+        )
     assumed = []
-    if None in detectors:
+    if any(column.detector is None for column in columns):
         assumed.append("It names no detector, so it is read as a quasi-peak limit.")
     if not units:
         assumed.append("It names no level unit, so it is read as dBµV.")
+    axis = block.frequency_columns[-1]
+    if not block.frequency_unit(axis) and block.frequency(axis, 0).min() < LOWEST_TOP_IN_HZ:
+        assumed.append("It names no frequency unit, so it is read as hertz.")
     return units.pop() if units else "dBuV", " ".join(assumed)
 
 
-def _pieces(
-    table: Table, data: list[Row], frequencies: list[float], column: _Column
-) -> Iterator[Piece]:
+def _corners(block: Block, column: _Column) -> Iterator[Piece]:
     """Straight lines from row to row. A repeated frequency is a step, an empty cell a gap."""
-    levels = [_level(table, row, column.index) for row in data]
-    descending = frequencies == sorted(frequencies, reverse=True)
-    corners = list(zip(data, frequencies, levels, strict=True))[:: -1 if descending else 1]
-    for (_, start, first), (row, stop, last) in pairwise(corners):
-        place = f"{table.name}, line {row.line}"
-        if stop < start:
-            raise LimitError(f"{place}: the frequency falls; sort the rows by frequency.")
-        if start < stop and first is not None and last is not None:
-            detector = column.detector or "qp"
-            yield from make_pieces(place, detector, (start, stop), (first, last), None, None)
+    frequency = _frequency(block, block.axis_of(column.index)).tolist()
+    rows = range(len(frequency))[:: -1 if frequency == sorted(frequency, reverse=True) else 1]
+    for one, other in pairwise(rows):
+        span = frequency[one], frequency[other]
+        if span[1] < span[0]:
+            raise block.fault("the frequency falls; sort the rows by frequency.", block.rows[other])
+        if span[0] < span[1]:
+            yield from _pieces(block, other, column, span, column.levels[[one, other]])
 
 
-def _level(table: Table, row: Row, index: int) -> float | None:
-    if index >= len(row.cells) or clean(row.cells[index]) in ("", "-"):
-        return None
-    return table.number(row, index, "a level in dB")
+def _bands(block: Block, axes: list[Floats], first: _Column, last: _Column) -> Iterator[Piece]:
+    for row, span in enumerate(zip(axes[0].tolist(), axes[1].tolist(), strict=True)):
+        levels = np.array([first.levels[row], last.levels[row]])
+        if np.isnan(levels).sum() == 1:
+            raise block.fault(
+                "the band has a level at one end only; add the other.", block.rows[row]
+            )
+        yield from _pieces(block, row, first, span, levels)
+
+
+def _pieces(
+    block: Block, row: int, column: _Column, span: tuple[float, float], levels: Floats
+) -> Iterator[Piece]:
+    if np.isnan(levels).any():
+        return
+    place = f"{block.table.name}, line {block.rows[row].line}"
+    first, last = levels.tolist()
+    slope = "linear" if first != last and is_linear(block) else None
+    width = block.bandwidth_column
+    bandwidth = None if width is None else block.value(block.rows[row], width, EMPTY)
+    if bandwidth is not None and not bandwidth >= 1:
+        bandwidth = None
+    yield from make_pieces(
+        place, column.detector or "qp", span, (first, last), bandwidth, None, slope
+    )

@@ -12,6 +12,8 @@ from detectors.compliance.limits.limit_toml import read_toml_limit
 from detectors.core.errors import LimitError
 from detectors.core.outputs import StrPath
 from detectors.text.decoding import MEBIBYTE, read_text
+from detectors.text.tables.hints import split_name
+from detectors.text.tables.workbooks import is_workbook
 
 _FOLDER = Path(__file__).with_name("data")
 _SUGGESTIONS = 4
@@ -35,12 +37,13 @@ GROUPS = {
 
 
 def load_limit(name: StrPath) -> Limit:
-    """A built-in limit such as `cispr32-b-mains`, or a TOML or CSV file of your own.
+    """A built-in limit such as `cispr32-b-mains`, or a TOML file or a table of your own.
 
     Parameters
     ----------
     name : str or path
-        `cispr limits` lists the built-in names.
+        `cispr limits` lists the built-in names. Hints may follow the name of a table, as in
+        `house.xlsx::table=Mains::MHz`.
 
     Examples
     --------
@@ -49,14 +52,17 @@ def load_limit(name: StrPath) -> Limit:
     """
     if isinstance(name, str) and is_built_in(name):
         return _built_in(name.strip().lower())
-    path = Path(name)
-    if isinstance(name, str) and not os.path.exists(path) and not _looks_like_file(name):
+    file, hints = split_name(name)
+    path = Path(file)
+    if isinstance(name, str) and not os.path.exists(path) and not _looks_like_file(file):
         raise _unknown(name)
     if _is_toml(path):
+        if hints:
+            raise LimitError(f"{path}: a TOML limit says all itself; leave out {hints}.")
         return read_toml_limit(path)
     from detectors.compliance.limits.limit_csv import read_csv_limit
 
-    return read_csv_limit(path)
+    return read_csv_limit(name)
 
 
 @cache
@@ -105,6 +111,8 @@ def _looks_like_file(name: str) -> bool:
 def _is_toml(path: Path) -> bool:
     if path.suffix.lower() == ".toml":
         return True
+    if is_workbook(path):
+        return False
     # Notepad likes to add ".txt".
     text = read_text(path, LimitError, MEBIBYTE)
     return any(line.strip().startswith("[[range]]") for line in text.split("\n"))

@@ -1,19 +1,38 @@
 """The corrections that a user asks for, and how they meet those that a result already has."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
-from detectors.core.errors import SettingsError
+from detectors.core.errors import LimitError, SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.units import parse_quantity
 from detectors.spectrum.correcting import as_measured, corrected
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, Transducer
+from detectors.spectrum.transducer_doubts import (
+    DROPPED,
+    dropped_doubts,
+    with_doubts,
+    without_doubts,
+)
+from detectors.text.tables.hints import file_of
 
 LARGEST_OFFSET = 300.0
 REPLACED = "correction-replaced"
+NONE = "none"
+"""Among the transducers: the others are all there is, whatever a set-up or a result lists."""
+
+
+@dataclass(frozen=True)
+class Displaced:
+    """Among the transducers: one of a config or plan file, whose list the others replace."""
+
+    name: StrPath
 
 
 @dataclass(frozen=True)
@@ -22,17 +41,44 @@ class Corrections:
 
     transducers: tuple[Transducer, ...] = ()
     offset: float | None = None
+    dropped: tuple[Transducer, ...] | None = None
+    """The displaced tables that were not named again. Empty, not None, if NONE was given."""
+
+
+def displacing(given: Iterable[Any], listed: Iterable[Any]) -> list[Any]:
+    """The given transducers, with a record of the listed ones that they replace."""
+    return [*given, *(Displaced(name) for name in listed if not is_none(name))]
+
+
+def is_none(item: object) -> bool:
+    return isinstance(item, str) and item.strip().lower() == NONE
 
 
 def load_corrections(
-    transducers: Iterable[StrPath | Transducer] | None = None, offset: str | float | None = None
+    transducers: Iterable[StrPath | Transducer | Displaced] | None = None,
+    offset: str | float | None = None,
 ) -> Corrections:
     """Checked corrections from file names, and from a number or text such as `10dB`."""
-    tables = tuple(_table(item) for item in transducers or ())
+    items = list(transducers or ())
+    tables = tuple(
+        _table(each) for each in items if not (isinstance(each, Displaced) or is_none(each))
+    )
     db = None if offset is None else parse_quantity(offset, "dB", "--offset")
     if db is not None and abs(db) > LARGEST_OFFSET:
         raise SettingsError(f"--offset {offset} cannot be right; give the dB to add, such as 10.")
-    return Corrections(tables, db)
+    dropped = () if any(map(is_none, items)) else _dropped(items, tables) or None
+    return Corrections(tables, db, dropped)
+
+
+def _dropped(items: list[Any], tables: tuple[Transducer, ...]) -> tuple[Transducer, ...]:
+    """A file that is named again counts as kept, whichever column or sign is taken from it."""
+    named = {file_of(each).resolve() for each in items if isinstance(each, str | os.PathLike)}
+    dropped = []
+    for name in (each.name for each in items if isinstance(each, Displaced)):
+        with suppress(LimitError):  # One that cannot be read was never in use.
+            if file_of(name).resolve() not in named and (table := _table(name)) not in tables:
+                dropped.append(table)
+    return tuple(dropped)
 
 
 def apply_corrections(spectrum: Spectrum, corrections: Corrections) -> Spectrum:
@@ -41,10 +87,18 @@ def apply_corrections(spectrum: Spectrum, corrections: Corrections) -> Spectrum:
     Given transducers replace all stored ones, except that an SDR's calibration stays until
     another is given. Nothing is ever applied twice.
     """
+    result = _applied(spectrum, corrections)
+    changed = corrections.transducers and result is not spectrum and spectrum.correction
+    if changed or corrections.dropped == ():
+        result = without_doubts(result, DROPPED)
+    return with_doubts(result, dropped_doubts(corrections.dropped or ()))
+
+
+def _applied(spectrum: Spectrum, corrections: Corrections) -> Spectrum:
     stored = spectrum.correction
     if stored is None:
         return corrected(spectrum, corrections.transducers, corrections.offset or 0.0)
-    transducers = _chain(stored.transducers, corrections.transducers)
+    transducers = _chain(stored.transducers, corrections)
     offset = stored.offset if corrections.offset is None else corrections.offset
     same_tables = Counter(transducers) == Counter(stored.transducers)
     # What a mixed merge lists was applied to some of its inputs only, so it matches nothing.
@@ -64,8 +118,9 @@ def _table(item: StrPath | Transducer) -> Transducer:
     return load_transducer(item)
 
 
-def _chain(stored: tuple[Transducer, ...], given: tuple[Transducer, ...]) -> tuple[Transducer, ...]:
-    if not given:
+def _chain(stored: tuple[Transducer, ...], corrections: Corrections) -> tuple[Transducer, ...]:
+    given = corrections.transducers
+    if not given and corrections.dropped != ():
         return stored
     if any(table.unit == CALIBRATION for table in given):
         return given
@@ -79,6 +134,7 @@ def _replacement_warnings(
         f"the stored transducer {table.name} was taken out, as the given ones replace it; "
         "name it too if it was in the signal path."
         for table in Counter(stored.transducers) - Counter(transducers)
+        if not (table.sign_assumed and any(table.name == each.name for each in transducers))
     ]
     if stored.offset and stored.offset != offset:
         messages.append(f"the stored offset of {stored.offset:+g} dB is now {offset:+g} dB.")

@@ -2,40 +2,45 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
+from detectors.compliance.transducers.transducer_columns import factor_column
 from detectors.compliance.transducers.transducer_kinds import factors
 from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
 from detectors.core.errors import LimitError
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
-from detectors.spectrum.io.traces.frequency_table import Block, read_blocks
-from detectors.spectrum.io.traces.table_header import first_setting
+from detectors.spectrum.io.traces.dialects import fieldfox
 from detectors.spectrum.transducer import Transducer
 from detectors.text.decoding import MEBIBYTE, read_text
+from detectors.text.tables.block import Block
+from detectors.text.tables.hints import PLACE, Hints, parse_hints
+from detectors.text.tables.reading import read_blocks
+from detectors.text.tables.workbooks import is_workbook
 
 SIZE_LIMIT = 16 * MEBIBYTE
 LARGEST_FACTOR = 300.0
 
 
 def load_transducer(path: StrPath) -> Transducer:
-    name = str(path)
-    text = read_text(path, LimitError, SIZE_LIMIT)
+    """Hints may follow the file's name, as in `pad.csv::gain`."""
+    name, hints = parse_hints(path, (*PLACE, "unit", "sign"))
+    text = "" if is_workbook(name) else read_text(name, LimitError, SIZE_LIMIT)
     if is_touchstone(name, text):
+        if hints != Hints():
+            raise LimitError(f"{name}: a Touchstone file says all itself; leave out the :: hints.")
         return _transducer(name, *read_loss(name, text), "dB", "log")
-    block, *others = read_blocks(text, name, LimitError)
-    if others:
-        raise LimitError(f"{name}: it holds several tables; keep to one in a file.")
-    promised = block.table.value(first_setting(block.header, "noofpoints"))
-    if promised is not None and promised > len(block.rows):
-        raise block.fault(f"it promises {promised:g} points but holds fewer; export it again.")
-    frequency = block.frequency()
+    blocks = read_blocks(name, hints, LimitError, SIZE_LIMIT, [fieldfox.as_plain_table])
+    block, column = factor_column(blocks)
+    frequency = block.frequency(block.axis_of(column))
     _refuse_disorder(block, frequency)
-    db, unit = factors(block, frequency)
-    return _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
+    db, unit, assumed = factors(block, column)
+    table = _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
+    return replace(table, sign_assumed=assumed or None)
 
 
 def _refuse_disorder(block: Block, frequency: Floats) -> None:
@@ -48,7 +53,7 @@ def _refuse_disorder(block: Block, frequency: Floats) -> None:
 
 
 def _interpolation(block: Block) -> str:
-    written = first_setting(block.header, r"(freq\w* )?interpolation|x[- ]?axis ?(scal\w+)?")
+    written = block.setting(r"(freq\w* )?interpolation|x[- ]?axis ?(scal\w+)?")
     if not written or re.match(r"(?i)log", written):
         return "log"
     if re.match(r"(?i)lin", written):

@@ -2,126 +2,137 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from detectors.compliance.transducers.transducer_words import kind_of
 from detectors.core.ranges import Floats
-from detectors.spectrum.io.traces.frequency_table import Block
-from detectors.spectrum.io.traces.table_header import Title, first_setting
 from detectors.spectrum.transducer import CALIBRATION
+from detectors.text.headings import parse_unit
+from detectors.text.tables.block import Block
+from detectors.text.tables.titles import Title
 
 ANTENNA_GAIN_TO_FACTOR = 10 * math.log10(4 * math.pi * 376.730313 / 50) - 20 * math.log10(
     299.792458
 )
 """The antenna factor at 1 MHz of an isotropic antenna into 50 Ω, in dB/m."""
-
-# The first that matches a title decides. Titles are in small letters, with u for µ.
-_KINDS = {
-    "other": r"phase|deg\b|angle|vswr|return|isolation|uncert|toleran|noise|\bs(11|22|12)\b",
-    "calibration": r"dbuv ?/ ?(db)?fs|dbfs.*dbuv|dbuv.*dbfs",
-    "magnetic": r"db ?\(?(s ?/ ?m|ua ?/ ?m|1 ?/ ?\(?ohm ?[·*.]? ?m\b)",
-    "antenna gain": r"dbi\b",
-    "antenna": r"db ?\(?(uv|1)? ?/ ?m\b|db ?\(?m ?\^?-1|antenn\w* ?fa[ck]t|\ba[c]?f\b|アンテナ係数",
-    "admittance": r"db ?\(?(s\b|1? ?/ ?ohm|ua\b)|admittan",
-    "impedance": r"db ?\(?(ohm|v ?/ ?a)|transfer ?imped|transimped|\bz ?t\b",
-    "correction": r"corr|korr|補正",
-    "either": r"(gain|s ?21).*(loss|atten)|(loss|atten).*(gain|s ?21)",
-    "gain": r"gain|\bs ?21\b|transmission|verstärk|利得|增益",
-    "loss": r"loss|atten|\bil\b|dämpf|損失|损耗",
-    "factor": r"fa[ck]t|vdf|division|offset",
-    "unclear": r"amplifier|preamp|\blna\b|response",
-}
-_NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "gain")
-_VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
-# By the unit that an analyser shows with the table switched on.
-_VENDOR_KINDS = {
-    "": "correction", "none": "correction", "db": "correction", "dbuv": "correction",
-    "dbuvm": "antenna", "dbuam": "magnetic", "dbua": "admittance",
-}  # fmt: skip
-_UNITS = {
-    "calibration": CALIBRATION, "magnetic": "dBS/m", "antenna gain": "dB/m", "antenna": "dB/m",
-    "admittance": "dBS", "impedance": "dBS",
-}  # fmt: skip
-_RETITLE = (
+RETITLE = (
     "title it `Correction (dB)` to add it, `Gain (dB)` or `S21 (dB)` to subtract it, "
     "`Antenna factor (dB/m)` or `Transfer impedance (dBohm)`"
 )
 
+_SAY = f"add ::gain, ::loss, ::correction or ::unit=dB/m to the file's name, or {RETITLE}"
+_NEGATIVE = -0.05
+"""In dB. A network analyser's noise takes a lossless cable this far below zero."""
+_NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "clamp", "gain")
+_VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
+# By the unit that an analyser shows with the table switched on.
+_VENDOR_KINDS = {
+    "": "correction", "none": "correction", "db": "correction", "dbuv": "correction",
+    "dbuvm": "antenna", "dbuam": "magnetic", "dbua": "admittance", "dbpw": "clamp",
+}  # fmt: skip
+_UNITS = {
+    "calibration": CALIBRATION, "magnetic": "dBS/m", "antenna gain": "dB/m", "antenna": "dB/m",
+    "admittance": "dBS", "impedance": "dBS", "clamp": "dBpW/uV",
+}  # fmt: skip
+_SUBTRACTED = ("gain", "other path", "antenna gain", "impedance")
 
-def factors(block: Block, frequency: Floats) -> tuple[Floats, str]:
-    """The dB to add to a reading at each row, and their unit as a Transducer names it."""
-    column = _column(block)
-    title = block.titles[column]
-    kind = _vendor_kind(block) or _kind(title.text)
-    values = block.values(column)
+
+def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
+    """The dB to add at each row, their unit as a Transducer has it, and if the sign is assumed."""
+    title, scale = _with_unit(block, block.titles[column])
+    values = block.values(column) * scale
+    in_ohms = title.unit is not None and title.unit.base == "ohm"
+    kind = _vendor_kind(block) or kind_of(title.text)
+    if in_ohms and block.hints.unit:
+        kind = "impedance"
+    kind = _with_sign(block, "" if kind == "other" else kind)
+    if block.hints.sign == "loss" and np.median(values) < _NEGATIVE:
+        values = -values  # A loss is as often written as the negative gain.
+    _refuse_other_units(block, title, kind, values)
     _refuse_doubt(block, title, kind, values)
-    if kind == "impedance" and title.unit and title.unit.base == "ohm":
+    if kind == "impedance" and in_ohms:
         if (values <= 0).any():
             raise block.fault("a transfer impedance in ohms must be above zero; or write dBohm.")
         values = 20 * np.log10(values)
     if kind == "antenna gain":
-        values = values - 20 * np.log10(np.maximum(frequency, 1) / 1e6) - ANTENNA_GAIN_TO_FACTOR
-    subtracted = kind in ("gain", "antenna gain", "impedance")
-    return (0.0 - values if subtracted else values), _UNITS.get(kind, "dB")
+        megahertz = np.maximum(block.frequency(block.axis_of(column)), 1) / 1e6
+        values = values - 20 * np.log10(megahertz) - ANTENNA_GAIN_TO_FACTOR
+    # A factor is added by definition, but a negative one is often a raw S21.
+    assumed = not kind or (kind == "factor" and bool(values.min() < _NEGATIVE))
+    return (0.0 - values if kind in _SUBTRACTED else values), _UNITS.get(kind, "dB"), assumed
 
 
-def _kind(text: str) -> str:
-    plain = re.sub("[μµ]", "u", text.lower()).replace("ω", "ohm").replace("_", " ")
-    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, plain)), "")
+def _with_unit(block: Block, title: Title) -> tuple[Title, float]:
+    """With the unit that the user or the header gives, and that unit's prefix."""
+    given = block.hints.unit
+    if title.unit and title.unit.base != "dB":
+        if given and given.base != title.unit.base:
+            raise block.fault(f"it says its values are in {title.unit.base}; leave out ::unit.")
+        return title, 1.0
+    unit = given or (None if title.unknown_unit else parse_unit(block.setting("units?")))
+    if unit is None or (not given and unit.base == "Hz"):
+        return title, 1.0
+    return replace(title, text=f"{title.text} ({unit.base})".strip(), unit=unit), unit.factor
+
+
+def _with_sign(block: Block, kind: str) -> str:
+    sign = block.hints.sign
+    if sign and kind in _UNITS:
+        raise block.fault(f"its unit settles the sign; leave out ::{sign}.")
+    return sign or kind
 
 
 def _vendor_kind(block: Block) -> str | None:
     """Keysight's and R&S's files hold what to add, and name the resulting unit."""
     is_vendors = any(_VENDOR_MARKS.fullmatch(cell) for row in block.header for cell in row.cells)
-    written = first_setting(block.header, r"(antenna|transducer) unit|yaxisunit")
+    written = block.setting(r"(antenna|transducer) unit|yaxisunit")
     if not is_vendors and not written:
         return None
     unit = re.sub(r"level|[^a-z]", "", written.lower().replace("μ", "u"))
     if unit not in _VENDOR_KINDS:
-        raise block.fault(f"it gives {written}; only dB, dBµV/m, dBµA/m and dBµA can be judged.")
+        raise block.fault(
+            f"it gives {written}; only dB, dBµV/m, dBµA/m, dBµA and dBpW can be judged."
+        )
     return _VENDOR_KINDS[unit]
 
 
-def _column(block: Block) -> int:
-    def rank(column: int) -> int:
-        title = block.titles[column]
-        kind, in_db = _kind(title.text), "db" in title.text.lower()
-        return {"other": 0, "": 1 + in_db, "antenna gain": 3}.get(kind, 4)
+def _named(title: Title) -> str:
+    return f"the column {title.text!r}" if title.text else "the column of values"
 
-    best = max(map(rank, block.value_columns), default=0)
-    if not best:
-        raise block.fault(f"it has no column of factors; add one and {_RETITLE}.")
-    columns = [column for column in block.value_columns if rank(column) == best]
-    if len(columns) > 1:
-        names = ", ".join(block.titles[i].text or f"column {i + 1}" for i in columns[:4])
+
+def _refuse_other_units(block: Block, title: Title, kind: str, values: Floats) -> None:
+    base, says_db = title.unit.base if title.unit else "dB", "db" in title.text.lower()
+    if kind in _UNITS:
+        known = base.startswith("dB") or (kind == "impedance" and base == "ohm")
+        if kind == "impedance" and not title.unit and not says_db:
+            raise block.fault(
+                f"{_named(title)} could be in ohm or dBohm; add ::unit=ohm or ::unit=dBohm to the "
+                "file's name."
+            )
+    else:
+        is_linear = not says_db and (title.unknown_unit or re.search(r"(?i)\blin", title.text))
+        known = not is_linear and (base == "dB" or (base == "dBuV" and bool(kind)))
+    if not known:
+        raise block.fault(f"{_named(title)} is not a factor in dB; convert it, and {RETITLE}.")
+    is_magnitude = re.search(r"(?i)s ?[1-4][1-4]|(?<!log)(?<!log )mag", title.text)
+    if is_magnitude and not says_db and ((values > 0) & (values <= 1)).all():
         raise block.fault(
-            f"several columns could be the factor ({names}); keep only the one that applies."
+            f"{_named(title)} may be a ratio and not dB; export it in dB, or if it is in dB, add "
+            "::unit=dB to the file's name."
         )
-    return columns[0]
 
 
 def _refuse_doubt(block: Block, title: Title, kind: str, values: Floats) -> None:
-    """A wrong sign moves every reading by twice the factor, so none is guessed."""
-    column = f"the column {title.text!r}" if title.text else "the second column"
-    base = title.unit.base if title.unit else "dB"
-    plain_db = base in ("dB", "dBuV") and not (
-        title.unknown_unit and "db" not in title.text.lower()
-    )
-    if kind in _UNITS:
-        known = base.startswith("dB") or (kind == "impedance" and base == "ohm")
-        if kind == "impedance" and not title.unit and "db" not in title.text.lower():
-            raise block.fault(f"{column} could be in ohm or dBohm; add the unit in brackets.")
-    else:
-        known = plain_db and (base == "dB" or bool(kind))
-    if not known:
-        raise block.fault(f"{column} is not a factor in dB; convert it, and {_RETITLE}.")
+    """A wrong sign moves every reading by twice the factor."""
     if kind in ("either", "unclear"):
-        raise block.fault(f"{column} could be to add or to subtract; {_RETITLE}.")
-    if kind == "loss" and np.median(values) < -0.05:
-        raise block.fault(f"{column} is a negative loss, which could mean either; {_RETITLE}.")
+        raise block.fault(f"{_named(title)} could be to add or to subtract; {_SAY}.")
+    if kind == "loss" and np.median(values) < _NEGATIVE:
+        raise block.fault(f"{_named(title)} is a negative loss, which could mean either; {_SAY}.")
     if not kind:
         for row in block.header:
-            if (hint := _kind(" ".join(row.cells))) in _NEEDS_TITLE:
+            if (hint := kind_of(" ".join(row.cells))) in _NEEDS_TITLE:
                 raise block.fault(
-                    f"this line suggests {hint}, but {column} does not; {_RETITLE}.", row
+                    f"this line suggests {hint}, but {_named(title)} does not; {_SAY}.", row
                 )

@@ -21,7 +21,7 @@ def is_touchstone(name: str, text: str) -> bool:
 def read_loss(name: str, text: str) -> tuple[list[float], list[float]]:
     """The frequencies in Hz, and minus S21 in dB."""
     lines = [clean(line.partition("!")[0]).lower() for line in text.split("\n")]
-    keywords = {m[1]: m[2] for line in lines if (m := re.fullmatch(r"\[(.+?)\]\s*(.*)", line))}
+    keywords = _keywords(lines)
     options = next((line[1:].split() for line in lines if line.startswith("#")), [])
     _refuse_other_networks(name, options, keywords)
     hertz = next((_HERTZ[word] for word in options if word in _HERTZ), 1e9)
@@ -42,11 +42,20 @@ def read_loss(name: str, text: str) -> tuple[list[float], list[float]]:
     return frequency, loss
 
 
+def _keywords(lines: list[str]) -> dict[str, str]:
+    """The impedances of `[Reference]` may go on over the next lines."""
+    text = "\n".join(lines)
+    keywords = dict(re.findall(r"(?m)^\[(.+?)\][ \t]*(.*)", text))
+    if reference := re.search(r"(?m)^\[reference\]([^\[#]*)", text):
+        keywords["reference"] = " ".join(reference[1].split()[:2])
+    return keywords
+
+
 def _refuse_other_networks(name: str, options: list[str], keywords: dict[str, str]) -> None:
     suffix = _SUFFIX.search(name)
     ports = keywords.get("number of ports") or (suffix and suffix[1]) or "2"
     ohms = options[options.index("r") + 1 :][:1] if "r" in options else []
-    ohms += keywords.get("reference", "").split()
+    ohms = keywords.get("reference", "").split() or ohms
     cause = None
     if ports != "2":
         cause = f"it describes a {ports}-port"

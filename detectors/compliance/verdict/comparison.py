@@ -13,6 +13,9 @@ from detectors.compliance.verdict.traces import Mask, Trace, same_bandwidth
 from detectors.core.detector_table import HIGHER, LOWER
 from detectors.core.ranges import Floats, Ranges, intersect, subtract, union, within
 
+NARROWEST_FILTER = 0.75
+"""The narrowest filter that can show a pass, as a share of the limit's bandwidth."""
+
 _ROUNDING = 1e-9
 
 
@@ -92,14 +95,17 @@ def _compare(
     low, low_name = trace.first_measured((line.detector, *LOWER[line.detector]))
     ratio = 1.0 if same_bandwidth(trace.rbw, line.bandwidth) else trace.rbw / line.bandwidth
     proven = low - _overstatement(ratio) > threshold
-    ceiling = high if ratio >= 1 else np.full(len(high), np.nan)
+    most = trace.at_most.first_measured((line.detector, *HIGHER[line.detector]))[0]
+    ceiling = high
+    if ratio < 1:  # Such a reading clears the line only with room for the wider filter.
+        most = most + _understatement(ratio)
+        ceiling = np.where(np.isnan(most) | (most > threshold), np.nan, high)
     suspect = ~proven & (np.fmax(ceiling, low) > threshold)
     shows_low = proven | np.isnan(high)
     level, detector = np.where(shows_low, low, high), np.where(shows_low, low_name, high_name)
     cleared = _extent(trace, ~np.isnan(ceiling), scope, line)
     seen = _extent(trace, trace.measured, scope, line)
     explained = ambient.explains(trace, level, detector)
-    most = trace.at_most.first_measured((line.detector, *HIGHER[line.detector]))[0]
     most = np.where(np.isnan(ceiling), np.nan, most)
     least = trace.at_least.first_measured((line.detector, *LOWER[line.detector]))[0]
     may_be_over = ~proven & ~suspect & (most > threshold)
@@ -115,6 +121,16 @@ def _overstatement(ratio: float) -> float:
     """The most by which a filter `ratio` times too wide reads high: that of an impulse."""
     # A much wider one also lets in signals from where the limit differs or ends.
     return math.inf if ratio > 2 else 20 * math.log10(max(ratio, 1.0))
+
+
+def _understatement(ratio: float) -> float:
+    """The most by which a filter `ratio` times too narrow reads low; NaN if it is far too narrow.
+
+    An impulse reads in proportion to the bandwidth. Two tones on the skirts lose a little more.
+    """
+    if ratio < NARROWEST_FILTER:
+        return math.nan
+    return max(-20 * math.log10(ratio), 20 * math.log10(2) * (1 - ratio**2))
 
 
 def _extent(trace: Trace, chosen: Mask, scope: Ranges, line: Line) -> Ranges:

@@ -17,6 +17,8 @@ from detectors.plc.inputs import PlanError
 from detectors.plc.isn.isn_tables import read_columns
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.numbers import clean
+from detectors.text.tables.hints import PLACE, parse_hints
+from detectors.text.tables.reading import only_block, read_blocks
 
 SIZE_LIMIT = 16 * MEBIBYTE
 _PORT_IMPEDANCE = 50.0
@@ -31,12 +33,13 @@ class Curve:
     values: Floats
 
 
-def read_curves(path: Path, ports: Sequence[int] | None) -> dict[str, Curve]:
+def read_curves(name: Path, ports: Sequence[int] | None) -> dict[str, Curve]:
     """Whichever of the specified characteristics the file shows, by name."""
-    text = read_text(path, PlanError, SIZE_LIMIT)
+    file, hints = parse_hints(name, PLACE)
+    path = Path(file)
     if re.fullmatch(r"\.([syz]\d+p|ts)", path.suffix.lower()):
-        return _mixed_mode(path, *_touchstone(path, text), ports)
-    frequency, columns = read_columns(text, str(path))
+        return _mixed_mode(path, *_touchstone(path, read_text(path, PlanError, SIZE_LIMIT)), ports)
+    frequency, columns = read_columns(only_block(read_blocks(file, hints, PlanError, SIZE_LIMIT)))
     if any(_S_PARAMETER.fullmatch(name) for name in columns):
         s = _matrix(path, columns)
         return _mixed_mode(path, frequency, s, np.full(s.shape[:2], _PORT_IMPEDANCE), ports)

@@ -5,10 +5,8 @@ import re
 import numpy as np
 
 from detectors.core.ranges import Floats
-from detectors.plc.inputs import PlanError
-from detectors.text.headings import parse_heading
 from detectors.text.numbers import clean
-from detectors.text.rows import Row, Table, split_table
+from detectors.text.tables.block import Block
 
 _EXAMPLE = (
     "Frequency (Hz), Zcm, Zcm phase, Zdm, Zdm phase, LCL, DM isolation, CM isolation; "
@@ -21,45 +19,27 @@ _PARTS = {
     "db": r"db",
     "mag": r"mag|abs|lin",
 }
-# A spreadsheet's #REF! is a lost value, not a comment.
-_COMMENT = re.compile(r"!|#(?![A-Z/0]+[!?]?$)")
 _MODES = {"common": r"common|\bz?(cm|cc|c|com)\b", "differential": r"diff|\bz?(dm|dd|d)\b"}
 
 
-def read_columns(text: str, name: str) -> tuple[Floats, dict[str, Floats]]:
+def read_columns(block: Block) -> tuple[Floats, dict[str, Floats]]:
     """Frequencies in Hz, and the other columns by what they hold; an empty cell is NaN."""
-    table = split_table(text, name, PlanError)
-    header = next((row for row in table.rows if _is_header(row)), None)
-    if header is None:
-        raise PlanError(f"{name}: no row of column titles was found; title them {_EXAMPLE}.")
-    below = [r for r in table.rows if r.line > header.line and not _COMMENT.match(r.cells[0])]
-    rows = [row for row in below if any(table.value(cell) is not None for cell in row.cells)]
-    if not rows:
-        raise PlanError(f"{name}: it holds no measurements; add a row for each frequency.")
     columns: dict[str, Floats] = {}
-    for index, title in enumerate(header.cells):
-        if meaning := _meaning(title):
+    # A column that holds no number at all is a fault too, unless it is empty.
+    for index in block.chosen_columns if block.hints.columns else range(len(block.titles)):
+        if meaning := _meaning(block.titles[index].text):
             if meaning in columns:
-                raise PlanError(f"{name}: two columns hold the {meaning}; keep one.")
-            columns[meaning] = _values(table, rows, index, title, meaning)
-    frequency = columns.pop("frequency")
-    if frequency.max() < 1e4:
-        raise PlanError(
-            f"{name}: its frequencies cannot be in Hz; title them like Frequency (MHz)."
-        )
+                raise block.fault(f"two columns hold the {meaning}; keep one.")
+            columns[meaning] = _values(block, index, meaning)
+    if not columns:
+        raise block.fault(f"no row of column titles was found; title them {_EXAMPLE}.")
+    frequency = block.frequency()
     order = np.argsort(frequency, kind="stable")
     return frequency[order], _polar({key: values[order] for key, values in columns.items()})
 
 
-def _is_header(row: Row) -> bool:
-    meanings = {_meaning(cell) for cell in row.cells} - {None}
-    return "frequency" in meanings and len(meanings) > 1
-
-
 def _meaning(title: str) -> str | None:
     words = re.sub(r"[_|()\[\]/,:.-]", " ", clean(title).lower()).strip()
-    if re.match(r"(# *)?(freq\w*|f|[kmg]?hz|周波数)( |$)", words):
-        return "frequency"
     parameter = re.search(r"s ?([1-4]) ?([1-4])", words)
     rest = words.replace(parameter[0], " ").strip() if parameter else words
     part = next((part for part, pattern in _PARTS.items() if re.search(pattern, rest)), None)
@@ -77,15 +57,8 @@ def _meaning(title: str) -> str | None:
     return f"{mode}-mode-impedance" if re.search(r"\bz|imped|ohm|ω", words) else None
 
 
-def _values(table: Table, rows: list[Row], index: int, title: str, meaning: str) -> Floats:
-    def cell(row: Row) -> float:
-        blank = index >= len(row.cells) or not row.cells[index]
-        return np.nan if blank and meaning != "frequency" else table.number(row, index)
-
-    values = np.array([cell(row) for row in rows])
-    unit = parse_heading(title).unit
-    if unit and unit.base in ("Hz", "ohm"):
-        return np.asarray(values * unit.factor)
+def _values(block: Block, index: int, meaning: str) -> Floats:
+    values, title = block.values(index, ("",)), block.titles[index].text
     if meaning.endswith("phase"):
         degrees = np.degrees(values) if re.search(r"(?i)rad", title) else values
         return np.asarray((degrees + 180) % 360 - 180)

@@ -13,9 +13,9 @@ from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.spectrum.bounding import corrected_sources, pooled_bounds
-from detectors.spectrum.io.traces.frequency_table import Block
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.csv_writing import write_csv
+from detectors.text.tables.block import Block
 
 # By (blocks_pass, blocks_fail).
 _EFFECTS = {(True, False): "low", (False, True): "high", (True, True): "low or high"}

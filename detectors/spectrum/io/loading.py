@@ -1,16 +1,17 @@
 """From a path to a Spectrum."""
 
-from detectors.core.detector_table import DETECTORS
-from detectors.core.errors import SettingsError, SpectrumError
+from collections.abc import Sequence
+
+from detectors.core.errors import SpectrumError
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.outputs import StrPath
 from detectors.core.units import parse_positive
 from detectors.spectrum.io.result_file import read_result
-from detectors.spectrum.io.traces.reading import TraceFacts, read_trace
-from detectors.spectrum.io.traces.trace_detectors import detector_named
+from detectors.spectrum.io.traces.reading import read_trace
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.decoding import looks_like_text
-from detectors.text.headings import parse_unit
+from detectors.text.tables.hints import PLACE, parse_hints
+from detectors.text.tables.workbooks import is_workbook
 
 HDF5_SIGNATURE = b"\x89HDF"
 
@@ -22,8 +23,11 @@ def load_spectrum(
     detector: str | None = None,
     rbw: str | float | None = None,
     unit: str | None = None,
+    column: str | int | Sequence[str | int] | None = None,
+    table: str | int | None = None,
+    frequency_unit: str | None = None,
 ) -> Spectrum:
-    """Read a result file, or the trace that a receiver or an analyser exported as text.
+    """Read a result file, or the trace that a receiver or an analyser exported.
 
     The keywords say what a trace's file leaves out; a result file needs none and ignores them.
     Levels in dBm become dBµV.
@@ -31,13 +35,19 @@ def load_spectrum(
     Parameters
     ----------
     path : path
-        The file.
+        The file. Hints may follow its name, as in `trace.csv::MHz::column=3`.
     detector : str
         Such as "pk".
     rbw : float or str
         The resolution bandwidth in Hz.
     unit : str
         Such as "dBm" or "dBuV".
+    column : str or int, or a list
+        The columns to read, by title or counted from 1. Default: all that hold levels.
+    table : str or int
+        The table or sheet to read, by name or counted from 1. Default: all.
+    frequency_unit : str
+        Such as "MHz".
 
     Examples
     --------
@@ -45,7 +55,11 @@ def load_spectrum(
     >>> detectors.load_spectrum("result.csv").unit
     'dBuV'
     """
-    facts = _facts(detector, rbw, unit)
+    path, hints = parse_hints(path, (*PLACE, "unit", "detector"))
+    hints = hints.with_flags(
+        detector=detector, unit=unit, column=column, table=table, frequency_unit=frequency_unit
+    )
+    bandwidth = None if rbw is None else parse_positive(rbw, "Hz", "--rbw")
     try:
         with open(path, "rb") as file:
             head = file.read(4096)
@@ -57,21 +71,9 @@ def load_spectrum(
         return read_result(path)
     if not head:
         raise SpectrumError(f"{path}: the file is empty; save or copy it again.")
-    if not looks_like_text(head):
+    if not looks_like_text(head) and not is_workbook(path):
         raise SpectrumError(
             f"{path}: this is neither a result file nor a trace in text. If it is a capture, use "
             "`cispr scan`; if it is a trace, export it as CSV."
         )
-    return read_trace(path, facts)
-
-
-def _facts(detector: str | None, rbw: str | float | None, unit: str | None) -> TraceFacts:
-    named = None if detector is None else detector_named(detector)
-    if detector is not None and named not in DETECTORS:
-        raise SettingsError(f"--detector {detector} is unknown; choose {', '.join(DETECTORS)}.")
-    level_unit = None if unit is None else parse_unit(unit)
-    if unit is not None and level_unit is None:
-        raise SettingsError(f"--unit {unit} is unknown; write it like dBm, dBuV, dBuA or dBuV/m.")
-    return TraceFacts(
-        named, None if rbw is None else parse_positive(rbw, "Hz", "--rbw"), level_unit
-    )
+    return read_trace(path, hints, bandwidth)

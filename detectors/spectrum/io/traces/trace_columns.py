@@ -1,39 +1,36 @@
 """The columns of levels in an instrument's trace: their detector and their unit."""
 
-import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats
-from detectors.spectrum.io.traces.frequency_table import Block
-from detectors.spectrum.io.traces.table_header import first_setting, setting
-from detectors.spectrum.io.traces.trace_detectors import (
-    UNRELIABLE,
-    detector_named,
-    low_reading_warnings,
-    unknown_detector,
+from detectors.spectrum.io.traces.trace_detectors import detector_named, judged_as
+from detectors.text.headings import Unit
+from detectors.text.tables.block import NO_READING, Block
+from detectors.text.tables.levels import (
+    DETECTOR_KEY,
+    LEVELS,
+    declared_unit,
+    in_our_unit,
+    stated_unit,
 )
-from detectors.text.headings import Unit, parse_measure, parse_unit
+from detectors.text.tables.settings import setting
 
 UNUSED_BELOW = -400.0
 """Keysight fills unused traces with about -893 or -2147."""
 OVERLOAD_ABOVE = 400.0
 
-# By a file's unit: ours, and the dB to add. Powers also need the impedance.
-_LEVELS = {
-    "dBuV": ("dBuV", 0), "dBmV": ("dBuV", 60), "dBV": ("dBuV", 120), "V": ("dBuV", 120),
-    "dBuA": ("dBuA", 0), "dBmA": ("dBuA", 60), "dBA": ("dBuA", 120), "A": ("dBuA", 120),
-    "dBm": ("dBuV", 90), "dBW": ("dBuV", 120), "W": ("dBuV", 120),
-    "dBuV/m": ("dBuV/m", 0), "dBuA/m": ("dBuA/m", 0), "dBFS": ("dBFS", 0),
-}  # fmt: skip
 _NO_LEVEL = re.compile(
-    r"(?i)limit|margin|delta|diff|phase|corr|factor|loss|angle|azimuth|height|source|warning"
-    r"|^(no\.?|nr\.?|#|id|index|point|row)$"
+    r"(?i)limit|margin|delta|diff|phase|corr|ampcor|transd|factor|loss|angle|azimuth|height|source"
+    r"|warning|bounds|position|table|time|date|grenzwert|%|°"
+    r"|^(no\.?|nr\.?|#|id|index|point|row|sig|trc|mrk|range|att\w*)$"
 )
-_UNIT_KEYS = r"(y[- ]?(axis)?|level|amplitude|data|trace) ?units?|units?"
+_LEVEL = re.compile(r"(?i)trace|level|pegel|amp|mag|power|reading|value|result|max|min|^y\d?$")
+_MODE_KEY = r"trace (mode|type|function)"
 
 
 @dataclass(frozen=True)
@@ -48,72 +45,85 @@ class Column:
         return any(notice.blocks_pass for notice in self.notices)
 
 
-def level_columns(block: Block, detector: str | None, unit: Unit | None) -> list[Column]:
-    """The traces in a block. `detector` and `unit` stand in for what the file does not say."""
-    columns = [i for i in block.value_columns if not _NO_LEVEL.search(block.titles[i].name)]
-    if any(block.titles[i].unit for i in columns):
-        columns = [i for i in columns if block.titles[i].unit or _titled_detector(block, i)]
-    written = setting(block.header, r"(trace )?(detector|detect(or)? type|det)( mode)?")
-    modes = setting(block.header, r"trace (mode|type)")
+def level_columns(block: Block) -> tuple[list[Column], list[Notice]]:
+    """The traces in a block, and a warning for each column that nothing explains."""
+    traces, unexplained = _traces(block)
+    chosen = block.chosen_columns if block.hints.columns else traces
     found = []
-    for position, column in enumerate(columns):
-        values = block.values(column, blanks=True)
+    for column in chosen:
+        values = block.values(column, NO_READING)
         values[values < UNUSED_BELOW] = np.nan
-        if np.isnan(values).all():
+        # The console of a tinySA prints a column of zeros after the levels.
+        is_padding = column != chosen[0] and not block.titles[column].text and not values.any()
+        if np.isnan(values).all() or is_padding:
             continue
-        name = block.table.name
-        word, mode = _nth(written, position), _nth(modes, position)
-        named = _titled_detector(block, column) or detector_named(word)
-        notices = low_reading_warnings(
-            name, named or detector or "pk", word or "sampling", mode, block.header
-        )
-        if named is None and detector is None:
-            notices.append(unknown_detector(name))
-        file_unit, assumed = _unit(block, column, values, unit)
-        levels, level_unit = _in_our_unit(block, values, file_unit)
-        kept_as = "pk" if named == UNRELIABLE else named or detector or "pk"
-        found.append(Column(kept_as, levels, level_unit, (*notices, *assumed)))
-    return found
+        file_unit, assumed = _unit(block, column, values)
+        levels, unit = _levels(block, values, file_unit)
+        position = traces.index(column) if column in traces else 0
+        mode = _of_trace(block, _MODE_KEY, position) or _titled_mode(block.titles[column].name)
+        for written, own in _by_detector(block, column, position, levels):
+            detector, notices = judged_as(block, written, mode)
+            found.append(Column(detector, own, unit, (*notices, *assumed)))
+    if block.hints.columns or not unexplained:
+        return found, []
+    message = (
+        f"{block.table.name}: these columns name no detector and no unit of a level, so they were "
+        f"not judged: {block.names(unexplained)}. If one holds readings, choose it with --column."
+    )
+    return found, [Notice.of("column-ignored", message)]
 
 
-def quantity(block: Block, key: str) -> float | None:
-    """A setting such as `RBW;9000;Hz` or `RBW: 9 kHz`, in its base unit."""
-    cells = setting(block.header, key)
-    for text in (" ".join(cells[:2]), *cells[:1], *(f"{cell}Hz" for cell in cells[:1])):
-        if measure := parse_measure(text, block.table.decimal or "."):
-            return measure[0]
-    return None
+def _traces(block: Block) -> tuple[list[int], list[int]]:
+    """The columns that hold readings, and those that may."""
+    titles = block.titles
+    columns = [
+        column
+        for column in block.value_columns
+        if not _NO_LEVEL.search(f"{titles[column].name} {titles[column].unknown_unit}".strip())
+        and (titles[column].unit or Unit("")).base not in ("s", "ohm")
+    ]
+    with_unit = [i for i in columns if (titles[i].unit or Unit("")).base not in ("", "dB")]
+    named = [i for i in columns if detector_named(titles[i].text)]
+    alike = [] if with_unit else [i for i in columns if _LEVEL.search(titles[i].name)]
+    sure = sorted({*with_unit, *named, *alike}) or columns
+    return sure, [column for column in columns if column not in sure]
 
 
-def _titled_detector(block: Block, column: int) -> str | None:
+def _by_detector(
+    block: Block, column: int, position: int, levels: Floats
+) -> Iterator[tuple[str, Floats]]:
+    """The detector as written, with its levels. A list of results may name one in each row."""
     title = block.titles[column]
-    return detector_named(title.name) or detector_named(title.unknown_unit)
+    beside = [i for i, each in enumerate(block.titles) if re.fullmatch(r"(?i)det\w*\.?", each.name)]
+    if detector_named(title.text):
+        yield title.text, levels
+    elif beside:
+        cells = np.array(block.cells(beside[0]))
+        for written in dict.fromkeys(cells.tolist()):
+            yield written, np.where(cells == written, levels, np.nan)
+    else:
+        yield _of_trace(block, DETECTOR_KEY, position), levels
 
 
-def _nth(cells: tuple[str, ...], position: int) -> str:
-    """A setting is given once for all traces, or once for each."""
+def _of_trace(block: Block, key: str, position: int) -> str:
+    """A setting is given once for all traces or once for each, with or without its key again."""
+    cells = setting(block.header, key)
+    again = [i + 1 for i, cell in enumerate(cells[:-1]) if re.fullmatch(f"(?i){key}", cell)]
+    cells = tuple(cells[i] for i in (0, *again)) if again else cells
     return cells[0] if len(cells) == 1 else "".join(cells[position : position + 1])
 
 
-def _unit(
-    block: Block, column: int, values: Floats, given: Unit | None
-) -> tuple[Unit, tuple[Notice, ...]]:
-    stated = block.titles[column].unit
-    # "(Unit:dBm)" is how the N9340B puts it.
-    bracketed = re.search(r"(?i)\(unit:(.+?)\)", " ".join(r.cells[0] for r in block.header))
-    declared = bracketed[1] if bracketed else first_setting(block.header, _UNIT_KEYS)
-    if stated is None or stated.base == "dB":
-        stated = parse_unit(declared)
-        if stated and stated.factor != 1:
-            values *= stated.factor
-    if stated and stated.base != "dB":
-        if given and given.base != stated.base:
-            raise block.fault(f"it says its levels are in {stated.base}; leave out --unit.")
-        return stated, ()
-    if given:
-        values *= given.factor
-        return given, ()
-    if not declared and not block.titles[column].text and np.nanmedian(values) < -20:
+def _titled_mode(name: str) -> str:
+    return name if re.search(r"(?i)(?<![a-z])min(imum|hold)?(?![a-z])", name) else ""
+
+
+def _unit(block: Block, column: int, values: Floats) -> tuple[Unit, tuple[Notice, ...]]:
+    stated, given = stated_unit(block, column), block.hints.unit
+    if stated and given and given.base != stated.base:
+        raise block.fault(f"it says its levels are in {stated.base}; leave out --unit.")
+    if unit := stated or given:
+        return unit, ()
+    if not declared_unit(block) and not block.titles[column].text and np.nanmedian(values) < -20:
         message = (
             f"{block.table.name} names no unit; its levels are taken as dBm, as a tinySA saves "
             "them. Confirm that with --unit dBm."
@@ -125,22 +135,15 @@ def _unit(
     )
 
 
-def _in_our_unit(block: Block, values: Floats, unit: Unit) -> tuple[Floats, str]:
-    if unit.base not in _LEVELS:
+def _levels(block: Block, values: Floats, unit: Unit) -> tuple[Floats, str]:
+    if unit.base not in LEVELS:
         raise block.fault(
             f"{unit.base} is not a level that can be judged; export the trace in dBµV or dBm."
         )
-    ours, db = _LEVELS[unit.base]
-    if not unit.base.startswith("dB"):
-        if (values < 0).any():
-            raise block.fault("it has negative amplitudes; if it is a capture, use `cispr scan`.")
-        values = (10 if unit.base == "W" else 20) * np.log10(np.maximum(values, 1e-30))
-    if (over := values > OVERLOAD_ABOVE).any():
+    levels, ours = in_our_unit(block, values, unit)
+    if (over := levels > OVERLOAD_ABOVE).any():
         raise block.fault(
             f"a level of {values[over][0]:g} is an overload mark or no level; measure again.",
             block.rows[int(over.argmax())],
         )
-    if unit.base in ("dBm", "dBW", "W"):
-        ohms = quantity(block, r"(rf )?input (impedance|z)|impedance") or 50.0
-        values = values + 10 * math.log10(abs(ohms))
-    return values + db, ours
+    return levels, ours

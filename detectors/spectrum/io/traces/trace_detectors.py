@@ -1,48 +1,64 @@
 """What an instrument calls its detector, and how far its readings can be trusted as ours."""
 
 import re
-from collections.abc import Sequence
 
-from detectors.core.detector_table import detector_spelt
 from detectors.core.notices import Notice
-from detectors.spectrum.io.traces.table_header import first_setting
-from detectors.text.rows import Row
+from detectors.text.tables.block import Block
+from detectors.text.tables.titles import detector_in
 
 UNRELIABLE = "sample"
 """Stands for any detector that can miss a peak. Its readings are kept as `pk`."""
 
-_UNRELIABLE = r"samp(le)?|norm(al)?|rosenfell|(min|neg|negative)(peak|pk)|neg|negative"
-_FILLER = re.compile(r"\b(level|trace\s*\d*|amplitude|reading|detector|final|(max\s*)?hold)\b")
+_UNRELIABLE = re.compile(
+    r"(?i)(?<![a-z])(sampl?e?|smp|norm(al)?|rosenfell|neg(ative)?)(?![a-z])"
+    r"|(?<![a-z])(min(us|imum)?|neg(ative)?)[ ._-]*(peak|pk)|^- ?(peak|pk)|(peak|pk)-(?![ \w])"
+)
+# To Rigol this is the plain RMS; to Rohde & Schwarz and Keysight it is CISPR's RMS-average.
+_RMS_OR_RMS_AVERAGE = re.compile(r"(?i)(?<![a-z])rms[ _-]*avg")
 
 
 def detector_named(text: str) -> str | None:
     """`MAX PEAK` as `pk`, `Level QP` as `qp`; None if the text names no detector."""
-    words = _FILLER.sub("", text.lower().replace("_", " "))
-    letters = re.sub(r"[^a-z]", "", words)
-    return UNRELIABLE if re.fullmatch(_UNRELIABLE, letters) else detector_spelt(letters)
+    return UNRELIABLE if _UNRELIABLE.search(text) else detector_in(text)
 
 
-def unknown_detector(name: str) -> Notice:
-    return Notice.of(
-        "detector-unknown",
-        f"{name} names no detector, so it is shown as peak but cannot pass. "
-        "Say which it was with --detector.",
-    )
+def judged_as(block: Block, written: str, mode: str) -> tuple[str, list[Notice]]:
+    """The detector under which a trace is kept, and why it may read lower than that one would."""
+    name, given = block.table.name, block.hints.detector
+    named, notices = detector_named(written), []
+    if named is None and given is None:
+        message = (
+            f"{name} names no detector, so it is shown as peak but cannot pass. "
+            "Say which it was with --detector."
+        )
+        notices.append(Notice.of("detector-unknown", message))
+    elif _RMS_OR_RMS_AVERAGE.search(written) and not re.search(r"(?i)cispr", written):
+        if given in ("rms", "rmsav"):
+            named = given
+        else:
+            message = (
+                f"{name} names the detector {written!r}. That is CISPR's RMS-average on some "
+                "instruments and the lower plain RMS on others, so it cannot pass. "
+                "Say which with --detector rmsav or --detector rms."
+            )
+            notices.append(Notice.of("detector-unknown", message))
+    detector = named or given or "pk"
+    low = _low_reading_warnings(block, detector, written, mode)
+    return "pk" if detector == UNRELIABLE else detector, [*low, *notices]
 
 
-def low_reading_warnings(
-    name: str, detector: str, written: str, mode: str, header: Sequence[Row]
-) -> list[Notice]:
-    """Why a trace with this detector and trace mode may read lower than a CISPR receiver."""
-    causes = []
+def _low_reading_warnings(block: Block, detector: str, written: str, mode: str) -> list[Notice]:
+    name, causes = block.table.name, []
     if detector == UNRELIABLE:
         causes.append(f"its {written} detector can miss peaks")
     if re.search(r"(?i)av(g|er)|min", mode) and detector in ("pk", "qp", UNRELIABLE):
         causes.append(f"its trace mode ({mode}) lowers peaks")
     elif re.search(r"(?i)min", mode):
         causes.append(f"its trace mode ({mode}) keeps the lowest readings")
-    plain_average = detector == "av" and re.fullmatch(r"(?i)av(g|er|erage)", written)
-    if plain_average and re.search(r"(?i)log|video", first_setting(header, r"av\w* type")):
+    titled = any(written == title.text for title in block.titles)
+    plain = re.fullmatch(r"(?i)(video |log )?av(g|er|erage)( ?\(.*\))?", written) and not titled
+    plain_average = detector == "av" and plain
+    if plain_average and re.search(r"(?i)log|video", written + block.setting(r"av\w* type")):
         causes.append("it averages decibels, not volts")
     notices = [
         Notice.of(

@@ -1,0 +1,47 @@
+"""The words by which a title says what a transducer table holds."""
+
+import re
+
+_GAIN = (
+    r"gain|\bs ?21\b|transmission(?! ?(loss|s?d[äa]e?mpf|sverlust))|verst(ä|ae|a)rk|gewinn"
+    r"|ganancia|guadagno|ganho|versterking|förstärk|forsterk|forstærk|vahvistus|wzmocnien|zisk"
+    r"|zesílen|kazanç|усилени|підсиленн|利得|ゲイン|増幅|增益|이득|게인"
+)
+_LOSS = (
+    r"loss|att[eé]n|\bil\b|d(ä|ae|a)mpf|verlust|\bpertes?\b|affaibliss|p[eé]rdid|perdit|\bperda"
+    r"|atenua|demping|verlies|dämpning|vaimennus|tłumien|\bstrat[ay]|útlum|kayb|kayıp|потер"
+    r"|затухан|ослаблен|втрат|損失|ロス|減衰|损耗|损失|損耗|衰减|衰減|손실|감쇠"
+)
+# The first that matches a title decides. Titles are in small letters, with u for µ.
+_KINDS = {
+    "other": r"phase|deg\b|°|angle|\b(ang|arg|rad|re|im|real|imag\w*|delay)\b|v?swr|return"
+    r"|isolation|uncert|unsicher|toleran|noise|\bs ?(11|22|33|44)\b|rückfluss|位相|相位",
+    "calibration": r"dbuv ?/ ?(db)?fs|dbfs.*dbuv|dbuv.*dbfs",
+    "clamp": r"db ?\(?pw|absorbing ?clamp|absorptionsmess|吸収クランプ",
+    "magnetic": r"db ?\(?(s ?/ ?m|ua ?/ ?m|1 ?/ ?\(?ohm ?[·*.]? ?m\b)",
+    "antenna gain": r"dbi\b",
+    "antenna": r"db ?\(?(uv|1)? ?/ ?m\b|db ?\(?m ?\^?-1|antenn\w* ?fa[ck]t|\ba[c]?f\b"
+    r"|fa[ct]t\w+ d\w*\W+anten|アンテナ(係数|ファクタ)"
+    r"|天[线線](系数|係數|因子)|안테나 ?(계수|인자)",
+    "admittance": r"db ?\(?(s\b|1? ?/ ?ohm|ua\b)|admittan",
+    "impedance": r"db ?\(?(ohm|v ?/ ?a)|transfer ?imped|transimped|\bz ?t\b"
+    r"|伝達インピーダンス|[转轉]移阻抗",
+    # "Corrected gain" is still a gain.
+    "correction": r"(?<!un)corr(?!ected|ig|egid|ett)|korr(?!igiert)|補正(?!後|済)|修正|보정|поправ",
+    "either": rf"({_GAIN}).*({_LOSS})|({_LOSS}).*({_GAIN})",
+    "gain": _GAIN,
+    "other path": r"\bs ?[1-4][1-4]\b",
+    "loss": _LOSS,
+    "factor": r"fa[ck]t|vdf|division|offset|係数|系数",
+    "unclear": r"amplifier|preamp|\blna\b|response",
+}
+AMPLIFIER = re.compile(r"(?i)amp|lna")
+
+
+def kind_of(text: str) -> str:
+    """A key of _KINDS; empty if the text says nothing."""
+    plain = re.sub("[μµ]", "u", text.lower()).replace("ω", "ohm").replace("_", " ")
+    # An attenuator is the device, whose gain may well be what was measured.
+    if re.search(_GAIN, plain):
+        plain = plain.replace("attenuator", "")
+    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, plain)), "")

@@ -1,0 +1,73 @@
+"""Tektronix SignalVu and RSA CSV: sections in brackets, with a `[Trace]` section for each trace."""
+
+import re
+
+from detectors.text.rows import Row, Table, split_table
+from detectors.text.tables.reading import LayoutError
+
+_RENAMED = {
+    "detection": "Detector", "detector type": "Detector", "function": "Trace Mode",
+    "numberpoints": "Number of Points",
+}  # fmt: skip
+
+
+def as_plain_table(text: str) -> str | None:
+    if not (re.search(r"(?m)^\[Trace\]", text) and re.search(r"(?m)^NumberPoints\b", text)):
+        return None
+    table = split_table(text)
+    sections: list[tuple[str, list[Row]]] = [("", [])]
+    for row in table.rows:
+        if row.cells[0].startswith("["):
+            sections.append((row.cells[0], []))
+        else:
+            sections[-1][1].append(row)
+    general = [row for name, rows in sections if name.endswith("Parameters]") for row in rows]
+    own = [row for name, rows in sections if name == "[Trace Parameters]" for row in rows]
+    lines = list(_bandwidths(general))
+    for name, rows in sections:
+        if name == "[Trace]" and rows:
+            lines += _trace(table, rows, own)
+    return "\n".join("\t".join(cells) for cells in lines)
+
+
+def _bandwidths(rows: list[Row]) -> list[tuple[str, ...]]:
+    """An EMC scan may have several ranges; then the file does not tell which point had which."""
+    found = []
+    for key, pattern in (("RBW", "RBW|Resolution Bandwidth"), ("VBW", "VBW")):
+        stated = [row.cells[1:] for row in rows if re.fullmatch(pattern, row.cells[0])]
+        values = {cells[i - 1] for cells in stated for i, cell in enumerate(cells) if cell == "Hz"}
+        found += [(key, values.pop(), "Hz")] if len(values) == 1 else []
+    video_on = any(re.match(r"(?i)V(BW|ideo).*Enable.*true", ",".join(r.cells)) for r in rows)
+    return [cells for cells in found if cells[0] == "RBW" or video_on]
+
+
+def _trace(table: Table, rows: list[Row], parameters: list[Row]) -> list[tuple[str, ...]]:
+    name, _, unit, *_ = (*rows[0].cells, "", "")
+    data = [row.cells for row in rows[1:] if not row.cells[0][:1].isalpha()]
+    said = {row.cells[0]: row.cells[1:] for row in rows[1:] if row.cells[0][:1].isalpha()}
+    settings, current = {"Detector": "", "Trace Mode": ""}, name
+    for key, *values in (row.cells for row in parameters):
+        if not values:
+            current = key
+        elif current == name and key.lower() in _RENAMED:
+            settings[_RENAMED[key.lower()]] = values[0]
+    settings["Number of Points"] = "".join(said.get("NumberPoints", ())[:1])
+    start, stop = (table.value("".join(said.get(key, ())[:1])) for key in ("XStart", "XStop"))
+    axis_unit = "".join(said.get("XUnits") or said.get("XStart", ())[1:2])
+    if not data:
+        return []
+    if len(data[0]) == 1:
+        if start is None or stop is None or str(len(data)) != settings["Number of Points"]:
+            raise LayoutError(f"{name} has no frequencies, or lacks points; export it again.")
+        step = (stop - start) / max(len(data) - 1, 1)
+        data = [(f"{start + index * step:.0f}", *cells) for index, cells in enumerate(data)]
+    elif start is not None and _distance(table, data[0][1], start) < _distance(
+        table, data[0][0], start
+    ):
+        data = [cells[::-1] for cells in data]  # The spectrum display puts the level first.
+    titles = (f"Frequency ({axis_unit})", f"Level ({unit})")
+    return [(f"[{name}]",), *settings.items(), titles, *data]
+
+
+def _distance(table: Table, cell: str, start: float) -> float:
+    return abs((table.value(cell) or 0.0) - start)

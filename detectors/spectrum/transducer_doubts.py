@@ -1,0 +1,94 @@
+"""What a table of unknown sign, or one that was left out, may do to the readings."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from detectors.core.bounds import Bound, Effect
+from detectors.core.notices import Notice, unique
+from detectors.spectrum.spectrum import Source, Spectrum
+from detectors.spectrum.transducer import Transducer
+
+SIGN_ASSUMED = "sign-assumed"
+DROPPED = "transducer-dropped"
+
+_POINTS = 128
+_SAY_SIGN = (
+    "Add ::gain to the file's name if it is a gain or an S21, ::loss if it is a loss, or "
+    "::correction to add it as it stands."
+)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    notice: Notice
+    """Always shown. It blocks nothing itself."""
+    bounds: tuple[Bound, ...]
+
+
+def sign_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
+    """Where a value is negative, the other sign reads higher by twice as much."""
+    doubts = []
+    for table in (each for each in transducers if each.sign_assumed):
+        message = (
+            f"{table.name} does not say if it is a gain or a loss, so it was added. {_SAY_SIGN}"
+        )
+        notice = Notice.of(SIGN_ASSUMED, message, spare_pass=True)
+        doubts.append(Doubt(notice, _bound(notice, "low", table, -2)))
+    return doubts
+
+
+def dropped_doubts(dropped: Iterable[Transducer]) -> list[Doubt]:
+    doubts = []
+    for table in dropped:
+        message = (
+            f"{table.name} is in the set-up's list of transducers, but the given ones replace that "
+            "list. Name it too if it is in the signal path; if not, add the transducer `none`."
+        )
+        notice = Notice.of(DROPPED, message, spare_pass=True, spare_fail=True)
+        bounds = _bound(notice, "low", table, 1) + _bound(notice, "high", table, -1)
+        # An antenna or a probe can only have been exchanged, or the unit would be wrong.
+        doubts.append(Doubt(notice, bounds if table.unit == "dB" else ()))
+    return doubts
+
+
+def with_doubts(spectrum: Spectrum, doubts: list[Doubt]) -> Spectrum:
+    if not doubts:
+        return spectrum
+    bounds = [bound for doubt in doubts for bound in doubt.bounds]
+    sources = tuple(
+        replace(source, bounds=(*source.bounds, *(b for b in bounds if b not in source.bounds)))
+        for source in spectrum.sources or (Source("spectrum"),)
+    )
+    warnings = unique((*spectrum.warnings, *(doubt.notice for doubt in doubts)))
+    return replace(spectrum, sources=sources, warnings=warnings)
+
+
+def without_doubts(spectrum: Spectrum, code: str) -> Spectrum:
+    """A CSV export keeps the bounds of a table that is inside its levels, and those stay."""
+    if not any(notice.code == code for notice in spectrum.warnings):
+        return spectrum
+    said = " ".join(notice.message for notice in spectrum.warnings if notice.code == code)
+    sources = tuple(
+        replace(s, bounds=tuple(b for b in s.bounds if b.code != code or b.message not in said))
+        for s in spectrum.sources
+    )
+    warnings = tuple(notice for notice in spectrum.warnings if notice.code != code)
+    return replace(spectrum, sources=sources, warnings=warnings)
+
+
+def _bound(notice: Notice, effect: Effect, table: Transducer, times: float) -> tuple[Bound, ...]:
+    """An error of `times` the table's values, where that is above zero."""
+    error = replace(table, db=tuple(times * value for value in table.db))
+    if max(error.db) <= 0:
+        return ()
+    known = np.array(table.frequency)
+    grid = np.geomspace(known[known > 0][0], known[-1], _POINTS)
+    frequency = np.union1d(grid, known)
+    db = error.at(frequency)
+    if len(frequency) > 3 * _POINTS:  # Each point that is kept takes the most on both its sides.
+        kept = np.union1d(grid, known[:1])
+        cells = np.maximum.reduceat(db, frequency.searchsorted(kept))
+        frequency, db = kept, np.maximum(cells, np.r_[cells[0], cells[:-1]])
+    return (Bound.of(notice.code, notice.message, effect, frequency, db=db),)

@@ -1,0 +1,95 @@
+"""What the user says about a table whose file does not: `pad.csv::gain::column=3::MHz`.
+
+Two colons cannot stand in a Windows file name, and mean nothing to cmd, PowerShell or sh.
+"""
+
+import os
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from detectors.core.detector_table import DETECTORS, detector_spelt
+from detectors.core.errors import SettingsError
+from detectors.core.outputs import StrPath
+from detectors.text.headings import Unit, parse_unit
+
+MARK = "::"
+SIGNS = ("gain", "loss", "correction")
+_EXAMPLES = {
+    "column": "column=NAME", "table": "table=NAME", "frequency-unit": "MHz", "unit": "unit=UNIT",
+    "detector": "detector=NAME", "sign": "gain, ::loss, ::correction",
+}  # fmt: skip
+PLACE = ("column", "table", "frequency-unit")
+"""The hints that every kind of table takes."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    columns: tuple[str, ...] = ()
+    """Each a title, a part of one, or a number counted from 1."""
+    table: str | None = None
+    frequency_unit: Unit | None = None
+    unit: Unit | None = None
+    detector: str | None = None
+    sign: str | None = None
+    """One of SIGNS."""
+
+    def plus(self, key: str, value: str, said: str) -> "Hints":
+        """With one more hint. `said` is how the user wrote it, for an error."""
+        found: Any = value.strip() or None
+        choices = "give a name, or a number counted from 1"
+        if key == "frequency-unit":
+            unit, choices = parse_unit(value), "choose Hz, kHz, MHz or GHz"
+            found = unit if unit and unit.base == "Hz" else None
+        elif key == "unit":
+            found, choices = parse_unit(value), "write it like dBm, dBuV, dBuA, dBuV/m or dB/m"
+        elif key == "detector":
+            found, choices = detector_spelt(value), f"choose {', '.join(DETECTORS)}"
+        elif key == "sign":
+            found = value.lower() if value.lower() in SIGNS else None
+            choices = f"choose {', '.join(SIGNS)}"
+        if found is None:
+            raise SettingsError(f"{said} is unknown; {choices}.")
+        if key == "column":
+            return replace(self, columns=(*self.columns, found))
+        return replace(self, **{key.replace("-", "_"): found})
+
+    def with_flags(self, **flags: str | int | Iterable[str | int] | None) -> "Hints":
+        """Flags hold for every file of a command, so the hints of one file win over them."""
+        hints = self
+        for name, given in flags.items():
+            if given is not None and not getattr(self, "columns" if name == "column" else name):
+                key = name.replace("_", "-")
+                for value in [given] if isinstance(given, str | int) else given:
+                    hints = hints.plus(key, str(value), f"--{key} {value}")
+        return hints
+
+
+def split_name(name: StrPath) -> tuple[str, str]:
+    """The file, and its hints as they were written."""
+    text = os.fspath(name)
+    if MARK not in text or os.path.exists(text):
+        return text, ""
+    file, mark, hints = text.partition(MARK)
+    return file, mark + hints
+
+
+def file_of(name: StrPath) -> Path:
+    return Path(split_name(name)[0])
+
+
+def parse_hints(name: StrPath, keys: Collection[str]) -> tuple[str, Hints]:
+    """The file and its hints. `keys` are those that this kind of table takes."""
+    file, written = split_name(name)
+    hints = Hints()
+    for word in written.split(MARK)[1:]:
+        key, equals, value = word.partition("=")
+        key = key.strip().lower().replace("_", "-")
+        if not equals:
+            key, value = ("frequency-unit" if key.endswith("hz") else "sign"), word.strip()
+        if key not in keys or not (equals or key != "sign" or value.lower() in SIGNS):
+            known = ", ".join(MARK + _EXAMPLES[each] for each in keys)
+            raise SettingsError(f"{file}: {MARK}{word} is not possible here; choose from {known}.")
+        hints = hints.plus(key, value, f"{file}: {MARK}{word}")
+    return file, hints
