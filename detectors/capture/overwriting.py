@@ -22,8 +22,10 @@ def what_would_be_lost(path: Path) -> str | None:
     from detectors.capture.registry import UnknownFormatError, detect_format
     from detectors.capture.survey import may_be_capture
 
+    if not path.stat().st_size:
+        return None
     head = read_head(path)
-    if not head or _OUR_TEXT.match(head):
+    if _OUR_TEXT.match(head):
         return None
     if head.startswith(_HDF5):
         return None if _is_result(path, head) else "an HDF5 file that is not a result of cispr"

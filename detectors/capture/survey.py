@@ -8,6 +8,7 @@ from pathlib import Path
 
 from detectors.capture import bystanders
 from detectors.capture.formats.arrays.hdf5 import is_result_file
+from detectors.capture.formats.sdr.gnuradio_meta import header_beside
 from detectors.capture.formats.sdr.raw import type_from_name
 from detectors.capture.formats.sdr.sigmf import metadata_beside
 from detectors.capture.opening import read_head
@@ -61,6 +62,8 @@ def description_of(path: Path) -> Path | None:
     if path.name.lower().endswith(_RS_SAMPLES):
         description = path.with_name(path.name[: -len(_RS_SAMPLES)] + path.suffix)
         return description if description.is_file() else None
+    if path.suffix == ".hdr" and header_beside(samples := path.with_suffix("")):
+        return samples if samples.is_file() else None
     return metadata_beside(path)
 
 

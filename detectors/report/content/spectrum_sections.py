@@ -7,6 +7,7 @@ from string import ascii_uppercase
 import numpy as np
 
 from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.paths import shown
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import display_unit, format_hz
 from detectors.report.content import tables, wording
@@ -122,7 +123,7 @@ def setup_facts(verdict: Verdict) -> Table:
         ("Bandwidth", _values(spectrum.rbw) or "unknown"),
         ("Points", f"{len(spectrum):,}" + (f", every {steps}" if steps else "")),
         ("Dwell", "; ".join(_DWELLS.get(dwell, dwell) for dwell in dwells)),
-        ("Result file", str(spectrum.path) if spectrum.path else None),
+        ("Result file", shown(spectrum.path) if spectrum.path else None),
     ])  # fmt: skip
 
 
