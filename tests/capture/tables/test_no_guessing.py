@@ -25,6 +25,10 @@ LAYOUTS = {
     "measured-frequency": ("t,Freq (Hz),u\n" + rows("{t:g},50,{a}"), {"u": "V"}),
     "suffix-s": ("Time,Vout_s,I_V\n" + rows("{t:g},{a},{b}"), {"Vout_s": "V", "I_V": "A"}),
     "envelope": ("Time,CH1 Min,CH1\n" + rows("{t:g},{b},{a}"), {"CH1": "V"}),
+    "unit-within": ("Time (us) rel,CH1 (mV) L\n" + rows("{us:.1f},{ma:.1f}"), {"CH1 (mV) L": "V"}),
+    "unit-joined": ("TimeUs,CH1mV\n" + rows("{us:.1f},{ma:.1f}"), {"CH1mV": "V"}),
+    "unit-hyphen": ("Time,Probe-mA\n" + rows("{t:g},{ma:.1f}"), {"Probe-mA": "A"}),
+    "multisim": ("X--Trace 1::[V(1)],Y--Trace 1::[V(1)]\n" + rows("{t:g},{a}"), {"V(1)": "V"}),
     "units-setting": ("Units,us,mV\n" + rows("{us:.1f},{ma:.1f}"), {"1": "V"}),
     "unit-lines": ("Time unit: us\nY unit: mV\n" + rows("{us:.1f},{ma:.1f}"), {"1": "V"}),
     "units-in-cells": ("Time,CH1\n" + rows("{us:.1f} us,{ma:.1f}mV"), {"CH1": "V"}),
@@ -72,6 +76,13 @@ def test_a_doubt_is_refused_and_the_advice_settles_it(tmp_path, header, pattern,
         open_capture(path)
     capture = open_capture(path, **answer)
     assert (capture.sample_rate, capture.read(0, 500)) == (RATE, pytest.approx(FIRST, abs=1e-6))
+
+
+@pytest.mark.parametrize(("header", "step"), [("Times in ms\n", 1e-3), ("", 100.0)])
+def test_a_rate_cannot_settle_the_unit_of_uneven_steps(tmp_path, header, step):
+    times = np.cumsum(np.random.default_rng(1).uniform(0.5, 1.5, 500)) * step
+    with pytest.raises(CaptureError, match=r"Put .*title"):
+        open_capture(save(tmp_path, header + rows("{t:.9g},{a}", times)), sample_rate=RATE)
 
 
 def test_titles_settle_a_doubt_too(tmp_path):

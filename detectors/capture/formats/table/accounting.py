@@ -16,8 +16,10 @@ _MULTIPLIER = re.compile(r"(?i)\W*(y\W?(mult|inc)\w*|multiplier|scale factor|vol
 _MOST_NUMERIC_SETTINGS = 20
 
 
-def require_accounted(path: Path, layout: Layout, source: Input, options: ReadOptions) -> None:
-    """The user's --scale and --rate settle the values and the time."""
+def require_accounted(
+    path: Path, layout: Layout, source: Input, options: ReadOptions, *, even: bool
+) -> None:
+    """The user's --scale settles the values. --rate settles the time, if its steps are `even`."""
     _refuse_other_tables(path, layout)
     clock = source.clock
     timed = options.sample_rate or "interval" in layout.settings or "rate" in layout.settings
@@ -33,8 +35,9 @@ def require_accounted(path: Path, layout: Layout, source: Input, options: ReadOp
                 )  # fmt: skip
             if in_levels:
                 raise _doubt(path, layout, line, "the values", "--scale 1 if they are volts")
-        if clock and clock.assumed and not timed and bases & {"s", "Hz"}:
-            raise _doubt(path, layout, line, "the first column", "the sample rate with --rate")
+        if clock and clock.assumed and not (timed and even) and bases & {"s", "Hz"}:
+            option = "the sample rate with --rate" if even else ""
+            raise _doubt(path, layout, line, "the first column", option)
 
 
 def _refuse_other_tables(path: Path, layout: Layout) -> None:
@@ -48,8 +51,9 @@ def _refuse_other_tables(path: Path, layout: Layout) -> None:
 
 
 def _doubt(path: Path, layout: Layout, line: str, what: str, option: str) -> CaptureError:
+    start = f"Give {option}, or put" if option else "Put"
     return CaptureError(
         f"{path}: no title gives the unit of {what}, and the header's line {line[:60]!r} may or "
-        f"may not apply. Give {option}, or put titles such as Time (ms) and CH1 (mV) directly "
+        f"may not apply. {start} titles such as Time (ms) and CH1 (mV) directly "
         f"above line {layout.shape.first_line}."
     )

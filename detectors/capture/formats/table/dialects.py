@@ -116,7 +116,9 @@ _DIALECTS = (
         clocked=False,
         simulator=True,
     ),
-    Dialect("PLECS", r"^\W*Time / s\W.*[^\W\d]\d*: ?[A-Z]", clocked=False, simulator=True),
+    Dialect(
+        "PLECS", r"^\W*Time\W.*\w:[A-Z][\w ]* (voltage|current)\b", clocked=False, simulator=True
+    ),
     Dialect("SIMetrix", r"^\W*Time\W.*\b[A-Za-z]\w*#[A-Za-z]", clocked=False, simulator=True),
 )
 

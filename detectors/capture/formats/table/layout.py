@@ -8,6 +8,7 @@ from pathlib import Path
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats import scope_faults
 from detectors.capture.formats.table.cells import read_column
+from detectors.capture.formats.table.column_names import names_frequency, names_time
 from detectors.capture.formats.table.dialects import (
     PLAIN,
     Dialect,
@@ -23,13 +24,7 @@ from detectors.capture.formats.table.roles import (
 )
 from detectors.capture.formats.table.settings import Settings, read_settings
 from detectors.capture.formats.table.shape import Shape, find_shape
-from detectors.capture.formats.table.titles import (
-    UNTITLED,
-    Titles,
-    find_titles,
-    names_frequency,
-    names_time,
-)
+from detectors.capture.formats.table.titles import UNTITLED, Titles, find_titles
 from detectors.capture.registry import HEAD_BYTES
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice

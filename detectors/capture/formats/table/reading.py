@@ -53,7 +53,7 @@ def _read_samples(path: Path, options: ReadOptions) -> Recording:
     chosen = choose_channels(str(path), list(channels.values()), options.channel)
     for each in layout.inputs:
         if any(each.name == channel.name for channel in chosen):
-            require_accounted(path, layout, each, options)
+            require_accounted(path, layout, each, options, even=not timings[each.clock].resampling)
             if options.from_time is None and options.to_time is None:
                 _refuse_invalid(body, each)
     found = list(channels.values())

@@ -8,8 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from detectors.capture.formats import scope_faults
+from detectors.capture.formats.table.column_names import is_spice_trace, names_frequency, names_time
 from detectors.capture.formats.table.settings import Settings
-from detectors.capture.formats.table.titles import is_spice_trace, names_frequency, names_time
 from detectors.core.errors import CaptureError
 from detectors.text.headings import Heading, Unit, parse_unit
 

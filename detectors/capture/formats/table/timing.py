@@ -61,6 +61,11 @@ def find_timing(body: Body, layout: Layout, clock: Clock | None, asked: float | 
                 "follow one even step. Use the file as the instrument saved it. If no row is "
                 "missing, you can also delete the time column and give --rate."
             )
+        if clock.assumed and not layout.dialect.simulator and min(steps, default=0) >= 1:
+            raise CaptureError(
+                f"{body.path}: its time column steps unevenly, by about {steps[0]:.3g}, and has "
+                "no unit. Put the unit in its title, such as Time (us)."
+            )
         resampling = plan_resampling(body.path, times, clock.seconds, asked)
         return Timing(runs, resampling.rate, resampling)
     if clock.seconds is None or not steps:

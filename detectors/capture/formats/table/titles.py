@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from detectors.capture.formats.table.column_names import names_frequency, names_time, read_title
 from detectors.capture.formats.table.settings import split_setting
 from detectors.capture.formats.table.shape import Shape
 from detectors.text.headings import Heading, parse_heading, parse_unit
@@ -12,10 +13,6 @@ from detectors.text.rows import SPACES, split_line
 
 UNTITLED = Heading("", None)
 
-_TIME_NAME = re.compile(
-    r"(?i)t|x-axis|(elapsed |relative )?time\b.*|time_?\w*|zeit|temps|tiempo|tempo|tijd|tid|czas"
-    r"|čas|aika|время|時間|時刻|时间|시간"
-)
 _STANDS_FOR_A_UNIT = re.compile(r"(?i)|value|voltage|sequence|[(\[].*[)\]]|-|\W?[sVA]")
 _TIME_FIRST = re.compile(r"(?i)\W*(source\W+\w|(samples|points)\W+[a-z])")
 _RIGOL_EXTRAS = re.compile(r"(?i)\W+(start\W+increment|t0\s*=).*|(?<=[a-z])(\s+[-+]?\d\S*){2}\s*$")
@@ -23,14 +20,8 @@ _SPACED_TITLE = re.compile(
     r'"[^"]*"|in \S+|[(\[]\S*|(?:[^\s(\[]|\([^\s)]*\)|\[[^\s\]]*\])+'
     r"(?: Peak Detect)?(?: [A-H1-8](?!\S))?(?: in \S+| [(\[][^)\]]*[)\]])?"
 )
-_FREQUENCY_NAME = re.compile(r"(?i)f|fr[eé][qck].*|周波数|频率|частота")
 _BETWEEN_TITLES_AND_SAMPLES = re.compile(r"""\s*(#|%|//)|[\s,;"]*[-+.]?\d|[\W_]*$""")
 _NAME_AND_VALUE = re.compile(r"[^(\[]*\w\W*[:=]")
-_PHASE_NAME = re.compile(r"(?!I_A|[UV]_V)[UVI]_[A-Za-z]")
-_ENDS_IN_A_VALUE = re.compile(r"(?i)(?<!channel)(?<!kanal)(?<!ch)(^|[ =:])\d[\d.,]*$")
-_SPICE_TRACE = re.compile(r"(?i)[-+]?(v|i[a-z]?)\(.*\)|.*#branch")
-_SYMBOL_AND_UNIT = re.compile(r"[vV]\([mμuk]?V\)|[iI]\([mμu]?A\)")
-_RIGOL_TRACE = re.compile(r"((?:CH|MATH)\d)([VA])")
 
 
 @dataclass(frozen=True)
@@ -50,7 +41,7 @@ def find_titles(header: Sequence[str], shape: Shape) -> Titles:
         if cells is None:
             adjacent &= line not in others or bool(_BETWEEN_TITLES_AND_SAMPLES.match(line))
             continue
-        headings = [_heading(cell, cells) for cell in cells]
+        headings = [read_title(cell, cells) for cell in cells]
         # Words further up are titles only if they say so, by starting with the axis.
         if not (adjacent or _names_an_axis(headings[0])):
             continue
@@ -65,21 +56,8 @@ def find_titles(header: Sequence[str], shape: Shape) -> Titles:
     return Titles(found, others)
 
 
-def names_frequency(heading: Heading) -> bool:
-    """The unit decides; the name counts only where there is none."""
-    if heading.unit:
-        return heading.unit.base == "Hz"
-    return bool(_FREQUENCY_NAME.fullmatch(heading.name))
-
-
 def _names_an_axis(heading: Heading) -> bool:
     return names_time(heading) or names_frequency(heading) or heading.name in ("X", "Index")
-
-
-def names_time(heading: Heading) -> bool:
-    if heading.unit:
-        return heading.unit.base == "s"
-    return bool(_TIME_NAME.fullmatch(re.sub(r"\s*[(\[].*", "", heading.name)))
 
 
 def _has_odd_time_unit(
@@ -90,10 +68,6 @@ def _has_odd_time_unit(
     if not (titles and names_time(parse_heading(titles[0]))) or first.unit or len(cells) < 2:
         return False
     return not _STANDS_FOR_A_UNIT.fullmatch(cells[0]) and all(map(parse_unit, cells[1:]))
-
-
-def is_spice_trace(title: str) -> bool:
-    return bool(_SPICE_TRACE.fullmatch(title))
 
 
 def _title_cells(line: str, shape: Shape) -> list[str] | None:
@@ -107,7 +81,7 @@ def _title_cells(line: str, shape: Shape) -> list[str] | None:
     if (shape.separator == SPACES and not shape.beside) or len(cells) == 1 < shape.width:
         cells = _spaced(text, shape.width)
         # In a table with other separators, words between blanks are a sentence.
-        if cells and shape.separator != SPACES and not _names_an_axis(_heading(cells[0], cells)):
+        if cells and shape.separator != SPACES and not _names_an_axis(read_title(cells[0], cells)):
             return None
     if len(cells) <= shape.numeric[-1] or re.match(r"[-=_]{10}", text):
         return None
@@ -147,35 +121,6 @@ def _spaced(text: str, width: int) -> list[str]:
         if len(cells) == width and not detached:
             return cells
     return []
-
-
-def _heading(cell: str, row: Sequence[str]) -> Heading:
-    if is_spice_trace(cell) and not _SYMBOL_AND_UNIT.fullmatch(cell):
-        is_voltage = cell.lstrip("+-")[0] in "vV" and "#branch" not in cell
-        is_product = re.search(r"\)\s*[*/]\s*[vViI]\w?\(", cell)
-        unit = None if is_product else parse_unit("V" if is_voltage else "A")
-        return Heading(cell, unit, "product" if is_product else "")
-    if rigol := _RIGOL_TRACE.fullmatch(cell):
-        return Heading(rigol[1], parse_unit(rigol[2]))
-    if inner := re.fullmatch(r"[XY]\((CH ?\d)\)", cell):
-        return Heading(inner[1], None)
-    heading = parse_heading(cell)
-    if _PHASE_NAME.fullmatch(cell) or _only_ends_like_time(cell, heading, row):
-        return Heading(cell, None)
-    # Neither the input A beside B, nor the last word of "ripple 20 mV", is a unit.
-    in_a_sentence = _ENDS_IN_A_VALUE.search(heading.name) and cell[-1] not in ")]"
-    return Heading(cell, None) if (cell == "A" and "B" in row) or in_a_sentence else heading
-
-
-def _only_ends_like_time(cell: str, heading: Heading, row: Sequence[str]) -> bool:
-    """`CH1 Min` is not in minutes, nor `Vout_s` in seconds."""
-    if not (heading.unit and heading.unit.base == "s") or re.search(r"[(\[{</]|\bin ", cell):
-        return False
-    if _TIME_NAME.fullmatch(heading.name):
-        return False
-    if heading.unit.factor == 60:
-        return bool(heading.name) or not all(map(parse_unit, row))
-    return bool(heading.name) and cell != row[0]
 
 
 def _merge(above: Heading, below: Heading) -> Heading:

@@ -36,11 +36,14 @@ def describe(path: Path, lines: Sequence[str]) -> Description:
         for key in ("Source", "Vertical Units", "Vertical Scale", "Vertical Position")
     )
     settings = Settings({name: values_of(key, header, shape) for name, key in _SETTINGS.items()})
+    interleaved = "".join(values_of("SincET Mode", header, shape)).startswith(("ET", "Equ"))
+    acquired = (scope_faults.EQUIVALENT_TIME,) if interleaved else ()
     if not names or len(units) != len(names):
         raise mismatch(path, shape, len(names))
     if len(shape.numeric) == 2 * len(names):
         pairs = ((TIME, channel(*each)) for each in zip(names, units, strict=True))
-        return Description(shape, [heading for pair in pairs for heading in pair], settings)
+        headings = [heading for pair in pairs for heading in pair]
+        return Description(shape, headings, settings, acquired)
     codes = [code for column in shape.numeric for code in read_column(lines, shape, column)]
     if not len(shape.numeric) == len(scales) == len(names) or any(code % 1 for code in codes):
         raise mismatch(path, shape, len(names))
@@ -52,7 +55,8 @@ def describe(path: Path, lines: Sequence[str]) -> Description:
         (any(_number(path, each) for each in positions), scope_faults.UNCERTAIN_OFFSET),
     )
     headings = [channel(*each) for each in zip(names, units, gains, strict=True)]
-    return Description(shape, headings, settings, tuple(w for applies, w in warnings if applies))
+    doubts = tuple(notice for applies, notice in warnings if applies)
+    return Description(shape, headings, settings, acquired + doubts)
 
 
 def _number(path: Path, cell: str) -> float:
