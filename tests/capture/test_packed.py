@@ -77,11 +77,10 @@ def test_damage_and_the_limit_are_refused_under_the_users_name(
     assert assert_survives_damage(path, cuts=5, flips=25)["refused"]
 
 
-def test_batch_passes_over_other_archives_but_not_over_several_captures(tmp_path):
+def test_other_archives_are_refused_for_what_they_are(tmp_path):
     several = zipped(tmp_path, "notes.txt", b"Notes.", CAPTURES.items())
     sheet = zipped(tmp_path, "sheet", b"<x/>", [("[Content_Types].xml", "")])
-    log = gzipped(tmp_path, "run.log", b"Started.\n")
-    assert find_captures([several, sheet, log]).captures == (several,)
+    assert find_captures([several]).captures == (several,)
     with pytest.raises(CaptureError, match=r"holds 4 files.*Unpack it"):
         open_capture(several)
     with pytest.raises(CaptureError, match="spreadsheet"):

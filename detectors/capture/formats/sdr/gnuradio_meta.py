@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
@@ -69,11 +70,12 @@ class _JoinedSamples(CodedSamples):
 
 def header_beside(path: Path) -> Path | None:
     """The detached header of these samples, if they have one."""
-    header = path.with_name(path.name + _DETACHED)
-    if not header.is_file():
-        return None
-    with header.open("rb") as file:
-        return header if _START.match(file.read(16)) else None
+    header = Path(f"{path}{_DETACHED}")
+    with suppress(OSError):
+        if header.is_file():
+            with header.open("rb") as file:
+                return header if _START.match(file.read(16)) else None
+    return None
 
 
 def _detect(path: Path, head: bytes) -> bool:
