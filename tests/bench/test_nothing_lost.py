@@ -152,9 +152,7 @@ def test_no_output_holds_an_absolute_path(cispr, bench_folder, monkeypatch):
         assert "secret" not in done.out, command
     cispr("export", "m.h5", "-o", "m.csv")
     for file in (one, two, *filter(Path.is_file, elsewhere.rglob("*"))):
-        # The journal has the way from the results to the captures.
-        hidden = elsewhere.parent.name if file.suffix == ".jsonl" else "secret"
-        assert hidden.encode() not in file.read_bytes(), file
+        assert elsewhere.parent.name.encode() not in file.read_bytes(), file
 
 
 def test_names_lose_only_their_folders(bench_folder):

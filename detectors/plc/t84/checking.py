@@ -11,6 +11,7 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.forcing import forcing
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
 from detectors.core.outputs import StrPath
@@ -64,10 +65,11 @@ class T84Result:
             "warnings": [notice.to_json() for notice in self.warnings],
         }
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, *, force: bool = False) -> None:
         """Store it for `cispr report`."""
         body = self.to_json() | {"sources": describe_files(self._files, hashed=True)}
-        write_stored(path, "plc-t84", body, self._files)
+        with forcing(force):
+            write_stored(path, "plc-t84", body, self._files)
 
 
 @takes_options(options.READ)
