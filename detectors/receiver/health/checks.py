@@ -99,7 +99,8 @@ def _clipped(count: int) -> Iterator[Notice]:
 def _interrupted(capture: Capture) -> Iterator[Notice]:
     if capture.interrupted:
         duration = format_seconds(capture.duration)
-        yield Notice.of("interrupted", f"Ctrl-C ended the capture; the readings cover {duration}.")
+        message = f"Ctrl-C or a stop signal ended the capture; the readings cover {duration}."
+        yield Notice.of("interrupted", message)
 
 
 def _no_signal(segments: Sequence[Capture]) -> Iterator[Notice]:
