@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from detectors.capture.opening import open_capture
+from detectors.capture.survey import find_captures
 from detectors.core.errors import CaptureError
 from tests.capture.damage import assert_survives_damage
 
@@ -72,6 +73,7 @@ def test_gnuradio_pieces_that_continue_are_one_record(tmp_path, detached, link):
         assert (capture.sample_rate, capture.center, capture.segments) == (1e6, 14e6, 1)
         assert np.array_equal(capture.read(50, 999), TONE[50:])
         assert len(capture.files) == 1 + detached
+    assert len(find_captures(tmp_path.iterdir()).captures) == 1
     assert_survives_damage(path, target=name, cuts=5, flips=20, header=170)
 
 

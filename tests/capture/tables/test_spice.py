@@ -82,7 +82,7 @@ def test_runs_are_segments(tmp_path, style):
 def test_even_points_are_not_resampled(tmp_path):
     volts = np.random.default_rng(0).normal(size=100)
     path = saved(tmp_path, raw(np.arange(100) * 1e-8, volts))
-    assert (open_capture(path).sample_rate, codes(open_capture(path))) == (1e8, [])
+    assert (open_capture(path).sample_rate, codes(open_capture(path, channel=1))) == (1e8, [])
     assert samples(path) == pytest.approx(volts)
 
 

@@ -36,7 +36,7 @@ def read_title(cell: str, row: Sequence[str]) -> Heading:
         return Heading(inner[1], None)
     if multisim := _MULTISIM_TRACE.fullmatch(cell):
         return Heading("time", None) if multisim[1] == "X" else read_title(multisim[2], row)
-    heading = parse_heading(cell)
+    heading = parse_heading(re.sub(r"(?i)(?<=[(\[])unit: ?", "", cell))
     if not (heading.unit or heading.unknown_unit):
         words = (next(filter(None, found)) for found in _INNER_UNIT.findall(cell[:200]))
         heading = Heading(heading.name, next(filter(None, map(parse_unit, words)), None))

@@ -1,5 +1,6 @@
 """What an instrument's own header says about its table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -35,9 +36,9 @@ def shape_below(path: Path, lines: Sequence[str], header_lines: int) -> Shape:
     return replace(shape, first_line=shape.first_line + header_lines, decimal=shape.decimal or ".")
 
 
-def last_line_with(lines: Sequence[str], *keys: str) -> int:
-    """The number of the last line that starts with one of the keys; 0 if none does."""
-    starts = (clean(line[:80]).lstrip('" ').startswith(keys) for line in lines)
+def last_line_with(lines: Sequence[str], pattern: str) -> int:
+    """The number of the last line that starts with the pattern; 0 if none does."""
+    starts = (re.match(pattern, clean(line[:200]).lstrip('" ')) for line in lines)
     return max((number for number, found in enumerate(starts, 1) if found), default=0)
 
 

@@ -13,6 +13,7 @@ from detectors.capture.formats.table.instruments.description import (
     TIME,
     Description,
     channel,
+    last_line_with,
     mismatch,
     shape_below,
 )
@@ -28,7 +29,7 @@ _UNCONFIRMED = scope_faults.uncertain_scale(
 
 
 def describe(path: Path, lines: Sequence[str]) -> Description:
-    count = max(n for n, line in enumerate(lines[:_HEADER_LINES], 1) if "#" in line or n == 1)
+    count = last_line_with(lines[:_HEADER_LINES], r".*#\w+=")
     header = " ".join(lines[:count])
     base = re.search(r"#voltbase=(\d{1,12})\W*(uV)?", header)
     if base is None and "#threshold" in header:

@@ -1,6 +1,5 @@
 """Yokogawa DL and DLM: each header row is a name and one value for each channel."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from detectors.capture.formats.table.instruments.description import (
     TIME,
     Description,
     channel,
+    last_line_with,
     mismatch,
     shape_below,
     values_of,
@@ -23,8 +23,7 @@ _SETTINGS = {
 
 
 def describe(path: Path, lines: Sequence[str]) -> Description:
-    named = (re.match(r"\W*[A-Z][a-zA-Z]{2}", line) for line in lines[:_LONGEST_HEADER])
-    header = lines[: max((number for number, found in enumerate(named, 1) if found), default=0)]
+    header = lines[: last_line_with(lines[:_LONGEST_HEADER], "[A-Z][a-zA-Z]{2}")]
     shape = shape_below(path, lines, len(header))
     names, units = (values_of(key, header, shape) for key in ("TraceName", "VUnit"))
     settings = Settings({name: values_of(key, header, shape) for name, key in _SETTINGS.items()})
