@@ -53,7 +53,10 @@ def test_the_converter_ends_at_126(tmp_path):
     ],
 )
 def test_warns(tmp_path, changes, expected):
-    assert blocking(open_capture(export(tmp_path, [[RAMP, RAMP]], **changes)[0])) == expected
+    assert (
+        blocking(open_capture(export(tmp_path, [[RAMP, RAMP]], **changes)[0], channel=1))
+        == expected
+    )
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ ENTRIES = [
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
 def test_reads_to_its_true_values(real_captures, entry):
-    capture, true = open_capture(real_captures / entry["file"]), entry["expect"]
+    capture, true = open_capture(real_captures / entry["file"], channel=1), entry["expect"]
     assert (capture.sample_rate, capture.center) == (true["sample_rate"], true["center"])
     assert (len(capture), len(capture.channels)) == (true["samples"], true["channels"])
     assert (capture.segments, capture.unit) == (true["segments"], true["unit"])

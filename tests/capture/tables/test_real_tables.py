@@ -69,7 +69,7 @@ def test_a_bare_column_reads_once_it_has_a_rate(real_captures):
 @each("text-iq.json", "spice-text/")
 def test_a_simulators_export_is_resampled(real_captures, entry):
     path, true = real_captures / entry["file"], entry["expect"]
-    capture, points = open_capture(path), np.loadtxt(path, skiprows=1)
+    capture, points = open_capture(path, channel=1), np.loadtxt(path, skiprows=1)
     assert (len(capture.channels), capture.unit) == (true["channels"], true["unit"])
     assert codes(capture) == ["resampled"]
     lines = np.interp(np.arange(len(capture)) / capture.sample_rate, points[:, 0], points[:, 1])
