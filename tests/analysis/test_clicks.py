@@ -39,8 +39,40 @@ def test_the_analyser_tests():
     checks = list(click_checks())
     assert len(checks) == 12
     assert not any(check.confirmed for check in checks)
-    # 200 Hz pulses that read 2.5 dB under the limit peak 2 dB over the level that times a click.
-    assert [n for n, check in enumerate(checks, 1) if not check.passed] == [2, 3]
+    assert [n for n, check in enumerate(checks, 1) if not check.passed] == []
+
+
+def on_pulses(signal, level):
+    """With 100 Hz pulses that read `level`. By CISPR 16-1-1, 0.158 µVs reads 60 dBµV."""
+    signal = signal.copy()
+    signal[:: round(RATE / 100)] += 2 * 0.158e-6 * RATE * 10 ** ((level - 60) / 20)
+    return signal
+
+
+class TestOnABackground:
+    def test_clicks_are_timed_above_its_peaks(self):
+        result = clicks_of(on_pulses(bursts(9, [(2, 0.05, 75), (6, 0.19, 100)]), 53.5))
+        events = result.frequencies[0].events
+        assert [event.kind for event in events] == ["click", "click"]
+        assert [event.duration for event in events] == pytest.approx([0.05, 0.19], abs=1e-3)
+        assert "timing-level-raised" in [notice.code for notice in result.warnings]
+
+    def test_alone_it_is_no_disturbance(self):
+        assert clicks_of(on_pulses(bursts(5, []), 55.5)).frequencies[0].events == ()
+
+    def test_over_the_limit_it_fails(self):
+        assert clicks_of(on_pulses(bursts(5, []), 56.5)).outcome == "fail"
+
+    def test_a_long_disturbance_under_the_raised_level_still_fails(self):
+        signal = on_pulses(bursts(8, []), 55)
+        signal[round(3 * RATE) : round(4.2 * RATE)] = bursts(8, [(3, 1.2, 58)])[round(3.5 * RATE)]
+        result = clicks_of(signal)
+        assert (result.outcome, result.frequencies[0].other) == ("fail", 1)
+
+    def test_a_run_of_clicks_is_no_background(self):
+        result = clicks_of(bursts(8, [(1 + 0.25 * k, 0.001, 62) for k in range(24)]))
+        assert result.frequencies[0].other == 0
+        assert "timing-level-raised" not in [notice.code for notice in result.warnings]
 
 
 def test_events_have_their_time_length_and_reading():
@@ -60,10 +92,11 @@ def test_blocks_do_not_matter(seed):
     envelope = np.zeros((100_000, 2), np.float32)
     for start in rng.integers(0, len(envelope), 30):
         envelope[start : start + rng.integers(1, 3000), rng.integers(2)] = rng.uniform(0.5, 9)
-    whole = find_disturbances([envelope], 1e-4, [1, 2])
+    whole = [each.disturbances for each in find_disturbances([envelope], 1e-4, [1, 2])]
     blocks = np.split(envelope, np.unique(rng.integers(1, len(envelope), 300)))
     assert all(whole)
-    for one, other in zip(whole, find_disturbances(blocks, 1e-4, [1, 2]), strict=True):
+    parts = [each.disturbances for each in find_disturbances(blocks, 1e-4, [1, 2])]
+    for one, other in zip(whole, parts, strict=True):
         assert [(e.start, e.duration, e.parts) for e in one] == [
             (e.start, e.duration, e.parts) for e in other
         ]

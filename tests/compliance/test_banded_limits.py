@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 from detectors import InputError, check, load_limit, merge, scan
+from detectors.bench.setup import make_setup
+from detectors.capture.opening import as_capture
 from detectors.compliance.limits.limit_files import limit_names
 from detectors.compliance.limits.scan_spans import scan_spans
 from detectors.core.ranges import subtract, union
+from detectors.receiver.sweeps import Tuning, plan_sweeps
 from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.spectrum.spectrum import Spectrum
 from tests.compliance.ideal_receiver import codes
 
 RATE, CENTER = 2e6, 156e6
@@ -43,6 +47,18 @@ def test_every_limit_is_scanned_without_a_gap_and_in_its_own_bandwidths():
         assert union(span[:2] for span in spans) == ((limit.ranges[0][0], limit.ranges[-1][1]),)
         for *own, width in limit.spans:
             assert not subtract((tuple(own),), union(s[:2] for s in spans if s[2] == width))
+
+
+@pytest.mark.parametrize("name", ["cispr25-5-radiated", "iacs-e10-power-radiated", "fcc18-mains"])
+def test_the_planned_grid_covers_all_of_the_limit(name):
+    setup = make_setup(limit=name)
+    capture = as_capture(np.zeros(16), make_setup(rate=20e9).read)
+    plan = plan_sweeps([Tuning(capture)], setup.scan_for_limit)
+    quiet = {"pk": np.full(len(plan.frequency), -30.0)}
+    spectrum = Spectrum(plan.frequency, quiet, setup.limit.unit, plan.rbw, plan.step, plan.coverage)
+    verdict = check(spectrum, name)
+    assert verdict.outcome == "pass"
+    assert "other-bandwidth" not in codes(verdict.warnings)
 
 
 @pytest.fixture

@@ -127,8 +127,9 @@ def test_a_bad_toml_file_is_refused(tmp_path, old, new, message):
         load_limit(saved(tmp_path, TOML.replace(old, new), "mine.toml"))
 
 
-def test_format_version_2():
-    limit = load_limit(SAMPLES / "limit-v2.toml")
+@pytest.mark.parametrize("name", ["mine.toml", "mine.toml.txt"])
+def test_format_version_2(tmp_path, name):
+    limit = load_limit(saved(tmp_path, (SAMPLES / "limit-v2.toml").read_text(), name, "utf-16"))
     assert (limit.method, limit.either) == ("far", ("pk", "qp"))
     assert limit.services == ("LOW", "HIGH", "MARINE")
     np.testing.assert_allclose(limit.at([40.68e6, 80e6], "qp"), [math.nan, 45])

@@ -57,7 +57,8 @@ def test_every_limit_says_what_it_is_and_has_its_figures_tested():
         limit = load_limit(name)
         assert limit.edition and limit.confidence and limit.title != name
         assert (limit.distance is not None) == limit.unit.endswith("/m")
-        assert (name in PUBLISHED and limit.method) or name.startswith(("jp-plc-", "arib-"))
+        assert limit.method
+        assert name in PUBLISHED or name.startswith(("jp-plc-", "arib-"))
 
 
 @pytest.mark.parametrize(

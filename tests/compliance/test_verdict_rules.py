@@ -153,6 +153,15 @@ class TestUnitsAndDistance:
             level, abs=1e-3
         )
 
+    def test_an_absorbing_clamps_factor_gives_disturbance_power(self, tmp_path):
+        table = tmp_path / "clamp.csv"
+        table.write_text("Frequency (MHz),Clamp factor (dBpW/uV)\n30,2\n300,2\n")
+        volts = scanned(Tone(165e6, 39), start=30e6, stop=300e6, rbw=120e3)
+        with pytest.raises(InputError, match="absorbing clamp"):
+            check(volts, "cispr14-power")
+        verdict = check(volts, "cispr14-power", transducer=table)
+        assert (verdict.unit, verdict.margin) == ("dBpW", pytest.approx(-1, abs=0.01))
+
     def test_a_distance_for_a_conducted_limit_is_refused(self):
         with pytest.raises(InputError, match="`distance`"):
             check(scanned(), LIMIT, distance=3)

@@ -144,6 +144,11 @@ def _other_disturbance(events: Sequence[Event]) -> str | None:
     worst = max((each for each in events if not each.clicks), key=lambda e: e.level, default=None)
     if worst is None:
         return None
+    if worst.duration <= LONGEST_CLICK:
+        return (
+            f"at {format_seconds(worst.start)} the quasi-peak exceeds the continuous limit, and no "
+            "click stands out from the background there"
+        )
     return (
         f"the disturbance at {format_seconds(worst.start)} lasts "
         f"{format_seconds(worst.duration)}, too long for a click, and exceeds the continuous limit"

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from detectors.analysis.clicks.disturbances import Disturbance, find_disturbances
+from detectors.analysis.clicks.disturbances import find_disturbances
 from detectors.capture.opening import as_capture, read_options
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
 from detectors.signals.checks import Check
@@ -77,13 +77,13 @@ TESTS = (
 def click_checks() -> Iterator[Check]:
     for number, test in enumerate(TESTS, 1):
         stream = _envelope(signal_of(test))
-        (found,) = find_disturbances(stream, stream.interval, [LIMIT])
+        found = find_disturbances(stream, stream.interval, [LIMIT])[0].disturbances
         clicks = sum(each.is_click for each in found)
         other = len(found) - clicks
         yield Check(
             group="clicks",
             name=f"test {number}: {test.description}",
-            reading=_tally(clicks, other) + _remark(test, found),
+            reading=_tally(clicks, other),
             requirement=_tally(test.clicks, test.other),
             passed=(clicks, other) == (test.clicks, test.other),
             confirmed=False,
@@ -136,8 +136,3 @@ def _envelope(signal: Signal) -> EnvelopeStream:
 
 def _tally(clicks: int, other: int) -> str:
     return f"{clicks} click{'' if clicks == 1 else 's'}, {other} other"
-
-
-def _remark(test: AnalyserTest, found: list[Disturbance]) -> str:
-    masked = test.background and any(each.duration > _BACKGROUND_LEAD_IN for each in found)
-    return " (the pulses' own peaks cross the timing level)" if masked else ""

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from detectors.analysis import tuning
+from detectors.analysis.clicks.background_warnings import background_warnings
 from detectors.analysis.clicks.click_results import Clicks, FrequencyClicks
 from detectors.analysis.clicks.click_rules import ClickRate, Observation, judge
 from detectors.analysis.clicks.disturbances import Disturbance, find_disturbances
@@ -17,6 +18,7 @@ from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.limit_warnings import unconfirmed_warnings
 from detectors.core import options
 from detectors.core.errors import LimitError, SettingsError
 from detectors.core.notices import Notice, unique
@@ -104,8 +106,8 @@ def count_clicks(
     blocks = tuning.until_ctrl_c(capture, stream)
     if len(cases) > 1:
         blocks = (np.tile(block, len(cases)) for block in blocks)
-    every = find_disturbances(blocks, stream.interval, references, stream.start)
-    found = every[: len(chosen)]
+    timed = find_disturbances(blocks, stream.interval, references, stream.start)
+    every = [each.disturbances for each in timed]
     observation = replace(observation, duration=capture.duration)
     results, *others = (
         _judge_all(chosen, levels, case, every[n * len(chosen) :][: len(chosen)], observation)
@@ -113,7 +115,9 @@ def count_clicks(
     )
 
     notices += correction_warnings(scales[0], results, others)
-    notices += _background_warnings(chosen, found, observation.duration)
+    notices += unconfirmed_warnings(limit)
+    for frequency, own in zip(chosen, timed, strict=False):
+        notices += background_warnings(frequency, own, observation.duration)
     notices += timing.first_segment_warnings(capture)
     warnings = unique([*capture_warnings([capture], chosen, _RBW), *notices])
     results = tuple(_doubted(result, warnings) for result in results)
@@ -232,20 +236,6 @@ def _doubted(result: FrequencyClicks, warnings: Sequence[Notice]) -> FrequencyCl
         return result
     reason = f"would {result.outcome} ({result.reason}), but see warning [{blockers[0].code}]"
     return replace(result, outcome="inconclusive", reason=reason)
-
-
-def _background_warnings(
-    frequencies: Sequence[float], found: Sequence[Sequence[Disturbance]], duration: float
-) -> list[Notice]:
-    return [
-        Notice.of(
-            "continuous-disturbance",
-            f"At {format_hz(frequency)} the envelope keeps crossing the limit's level for most of "
-            "the capture, so no click can be timed within it. Look at it with `cispr zerospan`.",
-        )
-        for frequency, disturbances in zip(frequencies, found, strict=True)
-        if any(each.duration > max(duration / 2, 1.5) for each in disturbances)
-    ]
 
 
 def _hash(capture: Capture) -> str | None:

@@ -1,10 +1,12 @@
 """The disturbance analyser: times discontinuous disturbances and reads their quasi-peak."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from detectors.analysis.clicks.background import Remainder, timing_levels
 from detectors.analysis.tuning import Envelope
 from detectors.receiver.bands import BANDS
 from detectors.receiver.envelope import QuasiPeakTracker
@@ -19,6 +21,8 @@ _PART_GAP = 2e-3
 """A noisy arc's envelope dips below the reference again and again, but never for this long."""
 _EDGE = 10e-3
 """Half a mains cycle: a disturbance this near an end of the capture may run on beyond it."""
+_FLANK = 10e-3
+"""What rises and falls beside a timed part belongs to that part."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,32 +35,36 @@ class Disturbance:
     """The quasi-peak reading, on the envelope's scale."""
     parts: int
     longest_part: float
+    """Infinite if it stays under a raised timing level, so that only its quasi-peak shows it."""
     cut_off: bool
     """An end of the capture hides how long it really was."""
 
     @property
     def is_click(self) -> bool:
-        return self.duration <= LONGEST_CLICK
+        return self.duration <= LONGEST_CLICK and math.isfinite(self.longest_part)
+
+
+@dataclass(frozen=True)
+class Timed:
+    """What was found at one frequency."""
+
+    disturbances: list[Disturbance]
+    raised_by: float
+    """The most by which a background raised the timing level, in dB."""
 
 
 def find_disturbances(
     blocks: Iterable[Envelope], interval: float, references: Sequence[float], start: float = 0.0
-) -> list[list[Disturbance]]:
+) -> list[Timed]:
     """The disturbances in each column of a band B envelope, against that column's reference."""
     tracker = QuasiPeakTracker(BANDS["B"], interval, len(references))
     timers = [_Timer(reference, interval, start) for reference in references]
-
-    def feed(block: Envelope) -> None:
-        _, meter = tracker.feed(block)
+    for block, levels in timing_levels(blocks, tracker, interval, references):
         for column, timer in enumerate(timers):
-            timer.feed(block[:, column], meter[:, column])
-
-    for block in blocks:
-        feed(block)
-    for timer in timers:
-        timer.end = timer.position
-    feed(np.zeros((round(READING_DELAY / interval) + 2, len(references)), np.float32))
-    return [timer.found for timer in timers]
+            timer.feed(block.envelope[:, column], block.meter[:, column], float(levels[column]))
+    silence = np.zeros((round(READING_DELAY / interval) + 2, len(references)), np.float32)
+    meter = tracker.feed(silence)[1]
+    return [timer.finish(silence[:, n], meter[:, n]) for n, timer in enumerate(timers)]
 
 
 @dataclass(slots=True)
@@ -80,14 +88,34 @@ class _Timer:
         self._interval = interval
         self._start = start
         self._open: list[_Open] = []
+        self._highest_level = reference
+        self._remainder: Remainder | None = None
 
-    def feed(self, envelope: Envelope, meter: Envelope) -> None:
-        above = self.position + np.flatnonzero(envelope > self._reference)
+    def finish(self, silence: Envelope, meter: Envelope) -> Timed:
+        self.end = self.position
+        self.feed(silence, meter, self._reference)
+        untimed = [
+            Disturbance(
+                self._start + first * self._interval, (last + 1 - first) * self._interval,
+                amplitude, parts=1, longest_part=math.inf, cut_off=False,
+            )
+            for first, last, amplitude in (self._remainder.excesses if self._remainder else ())
+        ]  # fmt: skip
+        found = sorted((*self.found, *untimed), key=lambda each: each.start)
+        return Timed(found, 20 * math.log10(self._highest_level / self._reference))
+
+    def feed(self, envelope: Envelope, meter: Envelope, level: float) -> None:
+        parts = [(each.last, each.last) for each in self._open[-1:]]
+        above = self.position + np.flatnonzero(envelope > level)
         if len(above):
             breaks = np.flatnonzero(np.diff(above) > _PART_GAP / self._interval)
             firsts, lasts = above[np.append(0, breaks + 1)], above[np.append(breaks, -1)]
             for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
                 self._add_part(first, last)
+                parts.append((first, last))
+        self._highest_level = max(self._highest_level, level)
+        if self._highest_level > self._reference:
+            self._watch_remainder(envelope, parts)
         delay = round(READING_DELAY / self._interval)
         for each in self._open:
             window = meter[
@@ -97,6 +125,13 @@ class _Timer:
         self.position += len(envelope)
         while self._open and self._open[0].last + delay < self.position:
             self._close(self._open.pop(0))
+
+    def _watch_remainder(self, envelope: Envelope, parts: list[tuple[int, int]]) -> None:
+        left, flank = envelope.copy(), round(_FLANK / self._interval)
+        for first, last in parts:
+            left[max(first - flank - self.position, 0) : max(last + flank - self.position, 0)] = 0
+        self._remainder = self._remainder or Remainder(self._reference, self._interval)
+        self._remainder.feed(left, self.position)
 
     def _add_part(self, first: int, last: int) -> None:
         if not self._open or (first - self._open[-1].last) * self._interval >= SEPARATION:

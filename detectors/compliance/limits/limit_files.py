@@ -115,7 +115,7 @@ def _is_toml(path: Path) -> bool:
         return False
     # Notepad likes to add ".txt".
     text = read_text(path, LimitError, MEBIBYTE)
-    return any(line.strip().startswith("[[range]]") for line in text.split("\n"))
+    return bool(re.search(r"(?m)^[ \t]*(\[\[range]]|range *= *\[)", text))
 
 
 def _unknown(name: str) -> LimitError:
