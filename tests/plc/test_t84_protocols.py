@@ -5,7 +5,18 @@ import pytest
 from pytest import approx
 
 from detectors import plc
-from tests.plc.protocols import X10_COMMAND, am, bpsk, fsk, g3, packet, peak_volts, x10, x10_frame
+from tests.plc.protocols import (
+    X10_COMMAND,
+    am,
+    bpsk,
+    fsk,
+    g3,
+    held,
+    packet,
+    peak_volts,
+    x10,
+    x10_frame,
+)
 from tests.plc.transmitters import LOAD, band_noise, on_carrier, psk, time, train, with_noise
 
 RATE = 900e3
@@ -152,6 +163,17 @@ class TestDeclaredModulation:
         assert codes(judge(wave, modulation=modulation)) == []
         assert judge(wave).to_json()["modulation"] == modulation
 
+    @pytest.mark.parametrize("phases", [4, 8])
+    def test_hard_keyed_psk_is_not_taken_for_fsk(self, phases):
+        wave = on_carrier(psk(0.05, RATE, 2400, phases, hard=True), RATE, 132e3, 0.1)
+        assert codes(judge(wave, modulation="pm")) == []
+
+    def test_fsk_stays_fsk_with_unequal_tones_and_hum(self):
+        wave = fsk(packet(1, 8), RATE, 0.1, shift=10e3)
+        wave *= 1 + 0.3 * held(packet(1, 8) - 0.5, RATE, 2400)
+        wave *= 1 + 0.2 * np.sin(2 * np.pi * 100 / RATE * np.arange(len(wave)))
+        assert judge(wave, modulation="pm").to_json()["modulation"] == "fm"
+
     def test_an_unmodulated_carrier_contradicts_nothing(self):
         result = judge(am(0.05, RATE, 0.34, 0), rated=0.35, carrier=132e3, modulation="pm")
         assert (result.outcome, codes(result)) == ("pass", [])
@@ -177,6 +199,12 @@ class TestX10:
         assert (result.outcome, result["retries"].value) == ("pass", 0)
         assert result["duration"].value == approx(22 / mains, abs=0.02)
         assert result["output"].value == approx(0.06, rel=0.03)
+
+
+def test_short_packets_that_follow_the_mains_may_be_one_frame_or_many():
+    packets = [bpsk(packet(n, 0)[-24:], RATE, 0.1, baud=12e3) for n in range(10)]
+    result = judge(*[part for each in packets for part in (each, 0.008)], modulation="pm")
+    assert {"carrier-sense", "retries"} < set(result.not_measured)
 
 
 def test_slow_on_off_keying_shows_no_frames():

@@ -72,7 +72,8 @@ def assess(
     tests: dict[str, AssessedTest] = {}
     doubts: dict[str, list[Notice]] = {name: [] for name in TESTS}
     for name in reversed(TESTS):  # The ambient first, since it may explain a radiated emission.
-        limit, verdicts, files = _limit(loaded.use, name), [], []
+        limit, files = _limit(loaded.use, name), []
+        verdicts: list[Verdict] = []
         for entry in loaded.entries[name]:
             with _reported(loaded, name, entry):
                 if name == "telecom" and not verdicts:

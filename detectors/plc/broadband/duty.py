@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 
 from detectors.capture.capture import Capture
 from detectors.core.ranges import Floats
-from detectors.plc.t84.signal.bursts import runs_of
+from detectors.plc.runs import runs_of
 
 Spans = list[tuple[int, int]]
 

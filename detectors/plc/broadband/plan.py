@@ -147,7 +147,8 @@ def _all_entries(
 ) -> tuple[dict[str, tuple[Entry, ...]], dict[str, Any]]:
     """The files of each test, and the keys that only one section has."""
     rules = _flags(top, ("margin", "uncertainty"), path, str(path))
-    entries, shared, own = {}, {}, {}
+    entries, shared = {}, {}
+    own: dict[str, Any] = {}
     for test in TESTS:
         place = f"{path}, [{test}]"
         keys = (*_BENCH_KEYS, "distance") if test in ("radiated", "ambient") else _BENCH_KEYS

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
 from detectors.analysis.plottable import Plottable
@@ -21,26 +20,21 @@ from detectors.core.forcing import forcing
 from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
-from detectors.core.units import format_hz, format_seconds
-from detectors.plc.broadband.duty import Spans, find_activity
+from detectors.core.units import format_hz
+from detectors.plc.broadband.burst_density import while_transmitting
 from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches, noise_warnings
 from detectors.plc.density import (
     Density,
-    frame_length,
-    mean_density,
     require_file,
     usable_band,
     watts_per_square,
 )
 from detectors.plc.inputs import require_decibels, require_positive
 from detectors.plc.models import allowance
-from detectors.receiver.health.checks import capture_warnings
 from detectors.text.csv_writing import write_csv
 
 BANDWIDTH = 10e3
-SHORTEST_CAPTURE = 1e-3
 PROPOSAL = "a proposal, not a regulation"
-_GRID = 1e3
 _CELLS_PER_HIGHEST = 2000
 """Independent values behind the highest level, so that it scatters by only 0.1 dB."""
 _WIDEST_AVERAGE = 200e3
@@ -150,7 +144,7 @@ def transmit_psd(
         from detectors.report.figures import check_plot_path
 
         check_plot_path(plot, capture.files, output)
-    density, silence, duty, on_time, notices = _while_transmitting(capture)
+    density, silence, duty, on_time, notices = while_transmitting(capture)
     shown = density.between(*usable_band(capture))
     smooth = shown.smoothed(BANDWIDTH).between(low, high)
     if not smooth.values.any():
@@ -194,48 +188,6 @@ def _range(capture: Capture) -> tuple[float, float]:
     return low, high
 
 
-def _while_transmitting(
-    capture: Capture,
-) -> tuple[Density, Density | None, float, float, list[Notice]]:
-    """The density of the bursts and of the silence, the duty cycle, seconds averaged, warnings."""
-    segments = list(capture.each_segment())
-    shortest = min(segments, key=len)
-    if shortest.duration < SHORTEST_CAPTURE:
-        raise CaptureError(
-            f"{capture.name}: {format_seconds(shortest.duration)} cannot resolve a notch; "
-            f"capture at least {format_seconds(SHORTEST_CAPTURE)}."
-        )
-    if any(segment.center != capture.center for segment in segments):
-        raise CaptureError(f"{capture.name}: it was retuned; choose one tuning with --segment.")
-    activity = find_activity(segments)
-    lengths = np.sort([end - first for spans in activity.own for first, end in spans])
-    # A frame that reached past a burst would smear its edges into the notches.
-    typical = lengths[np.searchsorted(np.cumsum(lengths), 0.2 * lengths.sum())]
-    frame = min(
-        frame_length(shortest, _GRID), 3 * fft.next_fast_len(max(int(typical) // 6, 1), real=True)
-    )
-    density, on_time = _mean_over(segments, activity.own, frame)
-    quiet = [[(a, min(b, a + 20 * frame)) for a, b in s if b - a >= frame] for s in activity.silent]
-    silence = _mean_over(segments, [s[:5] for s in quiet], frame)[0] if any(quiet) else None
-    notices = list(capture_warnings(segments))
-    if activity.weaker:
-        notices.append(_weaker_bursts(activity.weaker))
-    return density, silence, activity.duty, on_time, notices
-
-
-def _mean_over(
-    segments: Sequence[Capture], spans: Sequence[Spans], frame: int
-) -> tuple[Density, float]:
-    """The density within the spans, and how many seconds of them it is a mean of."""
-    energy, seconds = np.zeros(()), 0.0
-    for segment, own in zip(segments, spans, strict=True):
-        if usable := [(first, end) for first, end in own if end - first >= frame]:
-            density = mean_density(segment, frame, usable, within=True)
-            time = sum(end - first - frame / 2 for first, end in usable) / segment.sample_rate
-            energy, seconds = energy + density.values * time, seconds + time
-    return Density(density.frequency, energy / seconds, density.step), seconds
-
-
 def _steadied(density: Density, smooth: Density, on_time: float) -> Floats:
     """The level in 10 kHz less its random scatter, whose peaks would pass for the highest PSD.
 
@@ -268,14 +220,6 @@ def _margins(frequency: Floats, psd: Floats) -> tuple[ProposalMargin, ...]:
 
 def _db(values: Floats) -> Floats:
     return np.asarray(10 * np.log10(np.maximum(values, _SILENT)))
-
-
-def _weaker_bursts(share: float) -> Notice:
-    message = (
-        f"weaker bursts fill {100 * share:.2g} % of the capture. They were taken for the partner "
-        "modem's and left out; if the modem under test is the weaker one, attenuate its partner."
-    )
-    return Notice.of("weaker-bursts", message)
 
 
 def _partial(low: float, high: float) -> Notice:

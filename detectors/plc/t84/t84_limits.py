@@ -39,7 +39,7 @@ def _voltage_beside_band(capture: Capture, notices: list[Notice]) -> Item:
     """The receiver's filter reaches into the band, so read its edge behind a high-pass filter."""
     samples, rate, center, flat = above_edge(capture, BAND[1])
     strip = as_capture(samples, make_setup(rate=rate, center=center).read)
-    parts = [(strip, BAND[1], _CLEAR)]
+    parts: list[tuple[Capture, float, float | None]] = [(strip, BAND[1], _CLEAR)]
     if usable_range(capture, 9e3)[1] > _CLEAR:
         parts.append((capture, _CLEAR, None))
     verdicts = [

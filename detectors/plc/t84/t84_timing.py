@@ -31,6 +31,9 @@ def timing_items(transmitter: Transmitter, retry_window: float) -> list[Item]:
             a if a.outcome == b.outcome else replace(a, outcome=NOT_MEASURED, note=_UNCLEAR)
             for a, b in zip(items[1:], other, strict=True)
         ]
+    if own[0].slotted and transmitter.modulation != "am":
+        why = "the pulses follow the mains, and each may be a frame or a part of one"
+        items[1:] = [unproven(item, why) for item in items[1:]]
     if _may_be_symbols(transmitter, retry_window):
         why = "the bursts may be the marks of slow on-off keying, whose frames cannot be told"
         unknown = [replace(item, outcome=NOT_MEASURED, note=why) for item in items]

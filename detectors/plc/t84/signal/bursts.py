@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from detectors.core.ranges import Floats
+from detectors.plc.runs import Runs, runs_of
 from detectors.plc.t84.signal.baseband import SETTLING, Baseband
 
 SHORTEST_SILENCE = 2e-3
@@ -27,8 +28,6 @@ _SHORTEST_BURST = 0.4e-3
 _DEPTH = 1e-3
 """A transmission ends 30 dB under the strongest, or where it meets the noise."""
 
-Runs = NDArray[np.intp]
-
 
 @dataclass(frozen=True)
 class Transmission:
@@ -40,6 +39,8 @@ class Transmission:
     """The highest mean square (of AM, the carrier's) over stretches of about POWER_WINDOW."""
     cut_at_start: bool
     cut_at_end: bool
+    slotted: bool
+    """It is a row of pulses that follow the mains."""
 
     @property
     def duration(self) -> float:
@@ -79,6 +80,7 @@ def find_transmissions(baseband: Baseband, noise: float, keyed: bool) -> list[Tr
                 _highest_power(baseband, body, keyed),
                 cut_at_start=first * interval < silence / 2,
                 cut_at_end=(len(power) - end) * interval < silence / 2,
+                slotted=slotted > 0,
             )
         )
     return transmissions
@@ -101,10 +103,6 @@ def _is_on(power: Floats, interval: float, noise: float) -> NDArray[np.bool_]:
         return np.ones(len(power), bool)
     threshold = max(_DEPTH * peak, min(20 * floor, math.sqrt(peak * floor)))
     return (power if peak > 400 * floor else smoothed(0.7e-3)) > threshold
-
-
-def runs_of(on: NDArray[np.bool_]) -> Runs:
-    return np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _joined(runs: Runs, silence: float) -> Runs:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from detectors.core.ranges import Floats
+from detectors.plc.runs import runs_of
 from detectors.plc.t84.signal.baseband import Complexes
-from detectors.plc.t84.signal.bursts import runs_of
 from detectors.plc.t84.signal.carrier import ON_ONE_AXIS, frequency_of, power_line, two_tones
 
 Kinds = tuple[str, ...]
@@ -76,17 +77,24 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
         return ANY
     if ripple > 0.65:
         return ("other",)
-    if ripple < 0.08 and _dwells_on_two_tones(samples, rate, width):
+    smoothing = max(round(rate / max(width, 2e3) / 4), 1)
+    frequency = uniform_filter1d(frequency_of(samples, rate), smoothing)
+    if _dwells_on_two_tones(frequency):
         return ("fm",)
     has_states = any(power_line(samples, phases)[0] > 0.6 for phases in (4, 8))
     if ripple < 0.08:
-        return ("pm", "fm") if has_states else ("fm", "other")
-    return ("pm", "other") if has_states or ripple < 0.35 else ("other", "pm")
+        # A step of the phase is a spike of the frequency.
+        spiky = np.mean((frequency - frequency.mean()) ** 4) > 4 * frequency.var() ** 2
+        return ("pm", "fm") if has_states or spiky else ("fm", "other")
+    kinds = ("pm", "other") if has_states or ripple < 0.35 else ("other", "pm")
+    # Hum or a filter's slope ripples the envelope of FM, but never empties it.
+    return (*kinds, "fm") if np.percentile(power, 1) > 0.15 * power.mean() else kinds
 
 
-def _dwells_on_two_tones(samples: Complexes, rate: float, width: float) -> bool:
-    smoothing = max(round(rate / max(width, 2e3) / 4), 1)
-    frequency = uniform_filter1d(frequency_of(samples, rate), smoothing)
+def _dwells_on_two_tones(frequency: Floats) -> bool:
     space, mark = two_tones(frequency)
-    near = [np.mean(np.abs(frequency - tone) < 0.15 * (mark - space)) for tone in (space, mark)]
-    return bool(sum(near) > 0.6 and min(near) > 0.03)
+    is_space = frequency < (space + mark) / 2
+    return all(
+        side.mean() > 0.04 and np.mean(np.abs(frequency[side] - tone) < 0.12 * (mark - space)) > 0.6
+        for side, tone in ((is_space, space), (~is_space, mark))
+    )

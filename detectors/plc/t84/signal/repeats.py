@@ -11,7 +11,8 @@ from detectors.plc.t84.signal.transmitter import Transmitter
 _SLACK = 1e-3
 _RAMP = 0.4e-3
 _LONGEST_COMPARED = 1.0
-_NARROWEST = 1.5e3
+_NARROWEST, _NARROWEST_FSK = 1.5e3, 300.0
+"""The carrier of AM holds most of its power, so its measured width is too narrow."""
 _SHORTEST_WINDOW = 0.1e-3
 _SAME, _DIFFERENT = 0.15, 0.3
 """The largest difference within about a symbol, as a share of the power. A changed bit gives 1."""
@@ -33,7 +34,8 @@ def is_repeat(first: Transmission, second: Transmission, transmitter: Transmitte
     count = int(min(shorter.duration, _LONGEST_COMPARED) * baseband.rate)
     # A frame whose start the capture missed is compared by its end.
     by_end = first.cut_at_start and first is shorter
-    width = min(max(channel.width, _NARROWEST), baseband.rate)
+    narrowest = _NARROWEST_FSK if transmitter.modulation == "fm" else _NARROWEST
+    width = min(max(channel.width, narrowest), baseband.rate)
     size = fft.next_fast_len(count + 2 * round(_SLACK * baseband.rate))
     offset = fft.fftfreq(size, 1 / baseband.rate) + baseband.center - channel.middle
     gain = np.exp(-((offset / width) ** 2)).astype(np.float32)
