@@ -55,6 +55,8 @@ nav:
   - Further jobs:
       - analysis.md
       - plc.md
+      - plc-broadband.md
+      - plc-narrowband.md
       - batch.md
   - Reference:
       - reference.md
