@@ -123,6 +123,11 @@ class TestSpurBesideTheCarrier:
         item = result["spurious"]
         assert (item.outcome, item.value) == (outcome, approx(dbc, abs=0.7))
 
+    def test_a_fast_capture_reads_the_same(self):
+        wave = spur(bpsk(packet(1, 0), 25e6, 0.1), 151e3, -35, rate=25e6)
+        result = plc.check_t84(wave, "general", rated=0.1, load=LOAD, sample_rate=25e6)
+        assert result["spurious"].value == approx(-35, abs=1)
+
     @pytest.mark.parametrize(("dbc", "outcome"), [(-30, "fail"), (-40, "fail"), (-200, "pass")])
     def test_beside_fsk(self, dbc, outcome):
         assert self.judge(-11e3, dbc, fsk, "fm").outcome == outcome

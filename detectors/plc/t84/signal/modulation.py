@@ -94,6 +94,8 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
 def _dwells_on_two_tones(frequency: Floats) -> bool:
     space, mark = two_tones(frequency)
     is_space = frequency < (space + mark) / 2
+    if np.mean(np.abs(frequency - (space + mark) / 2) > mark - space) > 0.03:
+        return False  # Steps of the phase go both ways.
     return all(
         side.mean() > 0.04 and np.mean(np.abs(frequency[side] - tone) < 0.12 * (mark - space)) > 0.6
         for side, tone in ((is_space, space), (~is_space, mark))

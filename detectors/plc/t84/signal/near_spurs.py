@@ -10,9 +10,10 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal.windows import tukey
 
 from detectors.core.ranges import Floats
-from detectors.plc.density import center_of, usable_band
+from detectors.plc.density import usable_band
 from detectors.plc.t84.signal.baseband import Complexes
 from detectors.plc.t84.signal.carrier import ON_ONE_AXIS, power_line
+from detectors.plc.t84.signal.decimation import decimated
 from detectors.plc.t84.signal.spurious import (
     GUARD,
     HIGHEST_NEEDED_HARMONIC,
@@ -26,6 +27,8 @@ _PIECE = 0.15
 _MOST_PIECES = 4
 _REACH = 400e3
 """Farther out, even the sidebands of hard keying are too weak to hide anything."""
+_ENOUGH_RATE = 4e6
+"""Keeps the third harmonic of any legal carrier."""
 _MIRROR_REACH = 0.6
 """As a share of the carrier. Farther out, the sidebands that fold back at 0 Hz interfere."""
 _FILTER_DETAIL = 6e3
@@ -42,13 +45,16 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
     A harmonic is as wide as the signal, and is found by correlating with it.
     """
     capture, baseband, band = transmitter.capture, transmitter.baseband, stretch.band
-    factor = round(capture.sample_rate / baseband.rate)
+    whole_factor = round(capture.sample_rate / baseband.rate)
+    most = max(int(capture.sample_rate / _ENOUGH_RATE), 1)
+    first_factor = next(n for n in range(most, 0, -1) if whole_factor % n == 0)
+    factor = whole_factor // first_factor
     low, high = usable_band(capture)
     pieces = _pieces(stretch.bodies, baseband.rate)
     lines = [power_line(baseband.samples[first:end], 2) for first, end in pieces]
     mirrored = min(share for share, _ in lines) > ON_ONE_AXIS
     size = factor * fft.next_fast_len(2 * max(end - first for first, end in pieces))
-    step = capture.sample_rate / size
+    step = capture.sample_rate / first_factor / size
     reach = min(int(_REACH / step), (size - 1) // 2)
     bins = np.arange(-reach, reach + 1)
     line, rest = np.zeros(len(bins)), np.zeros(len(bins))
@@ -56,15 +62,16 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
     orders = [n for n in range(2, HIGHEST_NEEDED_HARMONIC + 1) if n * carrier < high]
     harmonics = np.zeros(len(orders))
     for (first, end), (_, turns) in zip(pieces, lines, strict=True):
-        samples = capture.read(first * factor, (end - first) * factor)
         tuned = baseband.center + turns * baseband.rate if mirrored else carrier
-        angle = 2 * np.pi * (tuned - center_of(capture)) / capture.sample_rate
-        mixer = np.exp(-1j * angle * np.arange(len(samples))).astype(np.complex64)
+        samples = decimated(
+            capture, tuned, first_factor, first * whole_factor, (end - first) * factor
+        )
         window = tukey(len(samples), 0.3).astype(np.float32)
-        whole = fft.fft(samples * window * mixer, size)
+        whole = fft.fft(samples * window, size)
         spectrum = whole[bins].astype(complex)
         rest_gain += size * float(np.square(window).sum(dtype=float))
-        own = baseband.samples[first:end] * window[::factor]
+        taper = window[::factor]
+        own = baseband.samples[first:][: len(taper)] * taper
         harmonics += [
             _harmonic(whole, own, n, (n * baseband.center - tuned) / step, size // factor)
             for n in orders
@@ -81,7 +88,7 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
         & (frequency >= max(low, SPURIOUS_RANGE[0]))
         & (frequency <= high)
     )
-    to_carrier = (0.5 if capture.iq else 2) / stretch.carrier_power
+    to_carrier = 0.5 / stretch.carrier_power
     found = [
         Spurious(dbc(power * to_carrier / rest_gain, 1), order * carrier, -math.inf)
         for order, power in zip(orders, harmonics.tolist(), strict=True)
