@@ -6,4 +6,5 @@ source platforms/wine.sh
 for_windows "$tools/python" setup.py --quiet build_ext --inplace
 environment=$CACHE/windows-tests
 windows_environment "$environment" --requirements pyproject.toml --extra test
+echo "Z:$root" >"$environment/Lib/site-packages/checkout.pth"
 windows "$environment/Scripts/python.exe" -m pytest -o "cache_dir=Z:$CACHE/pytest" "$@"

@@ -40,6 +40,7 @@ if [ ! -f "$windows_python/bcryptprimitives.dll" ]; then
     "$tools/python" platforms/fetch_python.py "$CACHE"
     $mingw-gcc -shared platforms/process_prng.c -o "$windows_python/bcryptprimitives.dll"
 fi
+cp --update platforms/sitecustomize.py "$windows_python/Lib"
 if [ ! -f "$WINEPREFIX/ready" ]; then
     windows winecfg -v win10
     touch "$WINEPREFIX/ready"

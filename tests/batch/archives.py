@@ -79,6 +79,9 @@ def contents(results):
 def start(*arguments, **options):
     command = [sys.executable, "-m", "detectors", "batch", *map(os.fspath, arguments)]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+    if sys.platform == "win32":  # A virtual environment's python.exe is only a launcher.
+        command[0] = sys._base_executable
+        options["env"] = options.get("env", os.environ) | {"__PYVENV_LAUNCHER__": sys.executable}
     return subprocess.Popen(command, **options)
 
 

@@ -48,12 +48,6 @@ def stored(results):
     return len(list(results.glob("*.h5")))
 
 
-def workers_of(run):
-    """On Windows, a virtual environment's launcher stands between us and the coordinator."""
-    family = psutil.Process(run.pid).children(recursive=True)
-    return [each for each in family if not each.children() and "python" in each.name()]
-
-
 def is_gone(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
@@ -66,7 +60,7 @@ def test_after_kill_9_the_rerun_ends_as_an_undisturbed_run(undisturbed, results)
     for moment in moments:
         with start(archive, "-o", results, *TWO) as run:
             wait_for(moment)
-            workers = workers_of(run)
+            workers = psutil.Process(run.pid).children()
             run.kill()
         wait_for(lambda workers=workers: all(map(is_gone, workers)))
     assert not (results / "summary.csv").exists()
@@ -79,7 +73,7 @@ def test_a_worker_that_dies_is_one_error_row(undisturbed, results):
     archive, expected = undisturbed
     with start(archive, "-o", results, *TWO) as run:
         wait_for(lambda: any(results.glob("*.partial")))
-        workers_of(run)[0].kill()
+        psutil.Process(run.pid).children()[0].kill()
         _, errors = run.communicate()
     first, *others = read_summary(results).values()
     assert (run.returncode, first["outcome"]) == (2, "error")
