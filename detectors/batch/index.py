@@ -73,7 +73,7 @@ def _facts(setup: Setup) -> Iterator[str]:
     yield f"Limit: {limit.title}" if limit else "No limit: each row gives the highest emission"
     if limit:
         whole = choices.limit_before_exclusions(limit, rules)
-        for phrase in choices.phrases(whole, rules, choices.excluded(whole, rules)):
+        for phrase in choices.phrases(rules, choices.excluded(whole, rules)):
             yield f"Test plan: {phrase}"
         if limit.unconfirmed:
             yield f"Limit figures: {limit.confidence}"

@@ -44,6 +44,20 @@ class TestEitherDetector:
         both = "pass" if unsaid == ("pass",) else "fail"
         assert outcome(spectrum, CAR, judge="pk,qp,av") == (both,)
 
+    @pytest.mark.parametrize("seed", range(12))
+    def test_without_a_choice_only_what_both_choices_agree_on_is_said(self, seed):
+        rng = random.Random(seed)
+        tones = [
+            pulses(54 + rng.uniform(-0.9, 0.4), 41 + rng.uniform(-0.9, 0.4), 20, frequency)
+            for frequency in (rng.uniform(0.6e6, 1e6), rng.uniform(1.1e6, 1.7e6))
+        ]
+        over = {
+            any(tone.level > 54 for tone in tones),
+            any(tone.level - tone.qp_below > 41 for tone in tones),
+        }
+        expected = OPEN if len(over) == 2 else ("fail" if over.pop() else "pass",)
+        assert outcome(in_the_car(*tones), CAR, top=1) == expected
+
     def test_the_reason_says_which_is_met(self, cispr, tmp_path):
         in_the_car(pulses(55, 40, 33), live=False).save(tmp_path / "a.h5")
         done = cispr("check", tmp_path / "a.h5", "--limit", CAR)

@@ -31,11 +31,13 @@ def excluded(limit: Limit, rules: Rules) -> tuple[Exclusion, ...]:
     return tuple(as_applied(rules.exclude or (), limit))
 
 
-def phrases(applied: Limit, rules: Rules, left_out: tuple[Exclusion, ...]) -> tuple[str, ...]:
+def phrases(rules: Rules, left_out: tuple[Exclusion, ...]) -> tuple[str, ...]:
     judge = " and ".join(name.upper() for name in rules.judge or ())
+    wanted, unwanted = _wanted_and_not(rules.services or ())
     said = (
         f"judged by {judge}" if judge else "",
-        f"only in the bands {', '.join(applied.services)}" if rules.services else "",
+        f"only in the bands {', '.join(wanted)}" if wanted else "",
+        f"not in the bands {', '.join(unwanted)}" if unwanted else "",
         f"left out: {', '.join(map(str, left_out))}" if left_out else "",
     )
     return tuple(filter(None, said))
@@ -74,12 +76,16 @@ def _in_services(limit: Limit, words: tuple[str, ...]) -> Limit:
             f"--services: {limit.name} has no named bands; narrow its range with --start and "
             "--stop, or with --exclude."
         )
-    wanted = [word for word in words if not word.lower().startswith("no-")]
-    unwanted = [word[3:] for word in words if word not in wanted]
+    wanted, unwanted = _wanted_and_not(words)
     chosen = (_named(limit, wanted) or set(limit.services)) - _named(limit, unwanted)
     if not chosen:
         raise LimitError(f"--services {','.join(words)} leaves no band of {limit.name}; name one.")
     return replace(limit, pieces=tuple(p for p in limit.pieces if p.service in {*chosen, None}))
+
+
+def _wanted_and_not(words: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    wanted = [word for word in words if not word.startswith("NO-")]
+    return wanted, [word.removeprefix("NO-") for word in words if word not in wanted]
 
 
 def _named(limit: Limit, words: list[str]) -> set[str]:

@@ -91,7 +91,7 @@ class Verdict:
     @property
     def choices(self) -> tuple[str, ...]:
         """A phrase for each choice of the test plan. Show them wherever the outcome is shown."""
-        return phrases(self.limit, self.rules, self.excluded) if self.limit else ()
+        return phrases(self.rules, self.excluded) if self.limit else ()
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
