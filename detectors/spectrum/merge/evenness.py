@@ -4,6 +4,7 @@ Inputs that continue each other, such as an SDR's tunings, make up one measureme
 whose range lies within another's is a second measurement, such as the neutral.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,13 +103,18 @@ def _short_measurements(parts: Sequence[Part], scope: Ranges) -> list[tuple[str,
 def _measurements(parts: Sequence[Part]) -> list[list[Part]]:
     """Each part joins the first measurement that it does not repeat."""
     groups: list[list[Part]] = []
+    scans_of = Counter(part.capture for part in parts)
+    # A part repeats whatever its like repeated, so the search goes on from there.
+    reached: dict[object, int] = {}
     for part in sorted(parts, key=lambda each: (each.coverage[0][0], -_width(each))):
-        # The latest members are the nearest in frequency.
-        fitting = (g for g in groups if not any(_repeats(part, other) for other in reversed(g)))
-        if (group := next(fitting, None)) is None:
-            groups.append([part])
-        else:
-            group.append(part)
+        kind = part.coverage, part.centers, scans_of[part.capture] > 1 and part.capture
+        index = reached.get(kind, 0)
+        while index < len(groups) and any(_repeats(part, other) for other in groups[index][::-1]):
+            index += 1
+        if index == len(groups):
+            groups.append([])
+        groups[index].append(part)
+        reached[kind] = index
     return groups
 
 
