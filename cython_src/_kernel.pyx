@@ -100,8 +100,16 @@ cdef class _Work:
 
     cdef describe(self, Bank bank, stretch):
         cdef const float[:, ::1] blocks = stretch.blocks
+        cdef const float[:, ::1] borrowed = stretch.borrowed
+        cdef Py_ssize_t count = blocks.shape[0], hop = c.HOP * bank.bank.oversampling
         require(blocks.shape[1] == 2 * bank.bank.plane)
-        require(0 < stretch.length <= blocks.shape[0] * c.HOP * bank.bank.oversampling)
+        if borrowed is not None:
+            require(borrowed.shape[0] > 0 and borrowed.shape[1] == blocks.shape[1])
+            require((count - 1) * hop <= stretch.splice < count * hop)
+            self.stretch.borrowed = &borrowed[0, 0]
+            self.stretch.splice = stretch.splice
+            count += borrowed.shape[0] - 1
+        require(0 < stretch.length <= count * hop)
         self.stretch.blocks = &blocks[0, 0]
         self.stretch.start = stretch.start
         self.stretch.length = stretch.length
@@ -121,13 +129,14 @@ cdef class _Work:
         if blocks * block_bytes > KEPT_ENVELOPE_BYTES:
             blocks = 1
         cdef size_t step_bytes = sizeof(c.Step) + sizeof(double) * c.LANES
-        self.memory = malloc(64 + blocks * block_bytes + (steps + 1) * step_bytes)
+        self.memory = malloc(64 + (blocks + 1) * block_bytes + (steps + 1) * step_bytes)
         if not self.memory:
             raise MemoryError
         cdef char *aligned = <char *>self.memory + (64 - <uintptr_t>self.memory % 64)
         self.scratch.envelope = <float *>aligned
         self.scratch.kept_blocks = blocks
-        self.scratch.steps = <c.Step *>(aligned + blocks * block_bytes)
+        self.scratch.spare = <float *>(aligned + blocks * block_bytes)
+        self.scratch.steps = <c.Step *>(aligned + (blocks + 1) * block_bytes)
         self.scratch.energy = <double *>(self.scratch.steps + steps + 1)
 
 
@@ -173,14 +182,15 @@ cdef class Kernel:
                     &grid.grid, &bank.packing, &rows[index, 0, 2 * c.LANES], &blocks[index, 0]
                 )
 
-    def envelopes(self, Bank bank, stretch, float[:, ::1] output):
+    def envelopes(self, Bank bank, stretch, float[:, ::1] output, Py_ssize_t first=0):
         cdef _Work work = _Work()
-        require(output.shape[0] == stretch.length and output.shape[1] <= bank.groups * c.LANES)
+        require(output.shape[0] == stretch.length and first >= 0)
+        require(output.shape[1] <= (bank.groups - first) * c.LANES)
         work.describe(bank, stretch)
         work.allocate(bank, 1, 0)
         with nogil:
             self.kernel.envelopes(
-                &bank.bank, &work.stretch, &work.scratch, output.shape[1], &output[0, 0]
+                &bank.bank, &work.stretch, &work.scratch, first, output.shape[1], &output[0, 0]
             )
 
     def stream(self, Bank bank, Detectors detectors, stretch, double[:, ::1] state,
@@ -208,7 +218,7 @@ cdef class Kernel:
         work.add_rows(row_ends, row_levels, end - first)
         work.allocate(
             bank,
-            len(stretch.blocks) if revisited else 1,
+            <size_t>ceil(work.stretch.length / (c.HOP * bank.bank.oversampling)) if revisited else 1,
             <size_t>ceil(work.stretch.length / detectors.detectors.step),
         )
         with nogil:

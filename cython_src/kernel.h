@@ -67,6 +67,10 @@ typedef struct {
     int64_t start;
     double length; /* a fraction is the weight of the last sample */
     int last;      /* the record ends here */
+    /* Unless NULL, the envelope from sample `splice` on is that of these blocks. The first of
+     * them stands for the same samples as the last of `blocks`. */
+    const float *borrowed;
+    int64_t splice;
     const int64_t *row_ends; /* in steps from the start of the record */
     ptrdiff_t rows, columns;
     float *row_levels; /* [detector][row][column], from the first group of the call */
@@ -102,6 +106,7 @@ typedef struct {
 typedef struct {
     float *envelope; /* room for `kept_blocks` blocks of [KEPT_ROWS * oversampling][LANES] */
     ptrdiff_t kept_blocks;
+    float *spare;    /* room for one more block */
     Step *steps;     /* repeat only: one for each step of the record */
     double *energy;  /* repeat only: [steps + 1][LANES] */
 } Scratch;
@@ -113,8 +118,8 @@ typedef struct {
     /* Reads up to LANES points beyond the block. */
     void (*spread)(const Grid *, const float *samples, const float *offset, float *rows);
     void (*pack)(const Grid *, const Packing *, float *rows, float *block);
-    void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t channels,
-                      float *output);
+    void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t first,
+                      ptrdiff_t channels, float *output);
     void (*stream)(const Bank *, const Detectors *, const Stretch *, const Scratch *,
                    Group *groups, float *history, ptrdiff_t first, ptrdiff_t end);
     void (*repeat)(const Bank *, const Detectors *, const Stretch *, const Scratch *,

@@ -41,6 +41,8 @@ cdef extern from "kernel.h" nogil:
         int64_t start
         double length
         int last
+        const float *borrowed
+        int64_t splice
         const int64_t *row_ends
         ptrdiff_t rows, columns
         float *row_levels
@@ -54,6 +56,7 @@ cdef extern from "kernel.h" nogil:
     ctypedef struct Scratch:
         float *envelope
         ptrdiff_t kept_blocks
+        float *spare
         Step *steps
         double *energy
 
@@ -63,7 +66,7 @@ cdef extern from "kernel.h" nogil:
                     ptrdiff_t) noexcept nogil
         void (*spread)(const Grid *, const float *, const float *, float *) noexcept nogil
         void (*pack)(const Grid *, const Packing *, float *, float *) noexcept nogil
-        void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t,
+        void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t, ptrdiff_t,
                           float *) noexcept nogil
         void (*stream)(const Bank *, const Detectors *, const Stretch *, const Scratch *, Group *,
                        float *, ptrdiff_t, ptrdiff_t) noexcept nogil

@@ -43,6 +43,23 @@ static void mark_tops(const float *envelope, ptrdiff_t chunks, float *tops)
         }
 }
 
+static const float *block_at(const Walk *walk, ptrdiff_t index)
+{
+    const Stretch *stretch = walk->stretch;
+    const ptrdiff_t size = 2 * walk->filter->bank->plane;
+    const ptrdiff_t beyond = index - (ptrdiff_t)(stretch->splice / walk->hop);
+    return stretch->borrowed && beyond > 0 ? stretch->borrowed + beyond * size
+                                           : stretch->blocks + index * size;
+}
+
+static void splice_borrowed(const Walk *walk, float *envelope)
+{
+    const ptrdiff_t row = walk->filter->bank->oversampling * LANES;
+    const ptrdiff_t own = GUARD * row + (ptrdiff_t)(walk->stretch->splice % walk->hop) * LANES;
+    filter_block(walk->filter, walk->stretch->borrowed, walk->scratch->spare);
+    memcpy(envelope + own, walk->scratch->spare + own, (size_t)(TAPS * row - own) * sizeof(float));
+}
+
 static void walk_into_block(Walk *walk)
 {
     const Bank *bank = walk->filter->bank;
@@ -52,9 +69,11 @@ static void walk_into_block(Walk *walk)
     walk->envelope = envelope + GUARD * row;
     walk->tops = tops;
     if (!walk->filtered) {
-        const float *block = walk->stretch->blocks + walk->block * 2 * bank->plane;
-        if (walk->block + 1 < walk->blocks) filter_prefetch(walk->filter, block + 2 * bank->plane);
-        filter_block(walk->filter, block, envelope);
+        if (walk->block + 1 < walk->blocks)
+            filter_prefetch(walk->filter, block_at(walk, walk->block + 1));
+        filter_block(walk->filter, block_at(walk, walk->block), envelope);
+        if (walk->stretch->borrowed && walk->block == walk->stretch->splice / walk->hop)
+            splice_borrowed(walk, envelope);
         mark_tops(walk->envelope, (ptrdiff_t)walk->hop / CHUNK, tops);
     }
     walk->block++;
@@ -84,7 +103,7 @@ INLINE int walk_on(Walk *walk)
 }
 
 static void envelopes(const Bank *bank, const Stretch *stretch, const Scratch *scratch,
-                      ptrdiff_t channels, float *output)
+                      ptrdiff_t first, ptrdiff_t channels, float *output)
 {
     unsigned denormals = flush_denormals();
     ALIGNED Filter filter;
@@ -92,7 +111,7 @@ static void envelopes(const Bank *bank, const Stretch *stretch, const Scratch *s
     for (ptrdiff_t channel = 0; channel < channels; channel += LANES) {
         const ptrdiff_t used = channels - channel < LANES ? channels - channel : LANES;
         float *to = output + channel;
-        filter_tune(&filter, channel / LANES);
+        filter_tune(&filter, first + channel / LANES);
         for (Walk walk = walk_begin(&filter, stretch, scratch, INT32_MAX, 0); walk_on(&walk);)
             for (ptrdiff_t i = 0; i < (ptrdiff_t)walk.length; i++, to += channels)
                 for (ptrdiff_t lane = 0; lane < used; lane++)

@@ -48,6 +48,8 @@ _JUDGING = (
            many=True),
     Option("exclude", "quantity", "RANGE", "Do not judge this: 88M-108M:reason; repeatable.",
            _RULES, many=True, commas=False),
+    Option("mains", "quantity", "50|60|none", "The product's supply frequency; none for DC.",
+           _SCAN + _RULES),
     Option("top", "count", "N", "Emissions to list; default 6.", _RULES),
     Option("band", "text", "A..E", "CISPR band, or adjoining ones: C/D.", _SCAN),
     Option("start", "quantity", "HZ", "Lowest frequency, such as 150k.", _SCAN + _RULES),
@@ -65,7 +67,7 @@ _RECEIVING = (
     Option("at", "quantity", "HZ", "Exact frequencies instead of a grid; repeatable.", _SCAN,
            "frequencies", many=True),
     Option("detectors", "text", "LIST", "From pk,qp,av,rmsav,mean,rms.", _SCAN, many=True),
-    Option("dwell", "text", "auto|once|repeat", "auto repeats a capture of under 1 s.", _SCAN),
+    Option("dwell", "text", "auto|once|repeat", "auto repeats a short capture.", _SCAN),
     Option("periodic", "switch", "", "The capture is a whole number of periods.", _SCAN),
     Option("interval", "quantity", "TIME", "Time per spectrogram row.", _SCAN),
     Option("keep_dc", "switch", "", "Measure an SDR's centre despite a DC spike.", _SCAN),
@@ -101,11 +103,11 @@ CHECK = _keys(_JUDGING, _TRACES)
 SCAN = _keys(_JUDGING, _RECEIVING, _READING)
 CALIBRATE = ("format", "rate", "channel", "bandwidth", "from", "to")
 _ANALYSIS = ("transducer", "offset", *READ)
-ZERO_SPAN = ("band", "rbw", "dwell", "periodic", *_ANALYSIS)
+ZERO_SPAN = ("band", "rbw", "dwell", "periodic", "mains", *_ANALYSIS)
 APD = ("band", "rbw", "periodic", *_ANALYSIS)
 CLICKS = ("limit", "at", *_ANALYSIS)
 MODES = (
     "limit", "margin", "top", "judge", "services", "exclude", "band", "start", "stop", "step",
-    "rbw", "detectors", "dwell", "periodic", "threads",
+    "rbw", "detectors", "dwell", "periodic", "mains", "threads",
     *(key for key in _ANALYSIS if key != "channel"),
 )  # fmt: skip

@@ -3,29 +3,35 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from detectors.capture.capture import Capture
+from detectors.core.mains import UNSTATED
 from detectors.core.ranges import Floats
 from detectors.receiver.engine.dwell import Measurement
 from detectors.receiver.engine.filter_bank import FilterBank
+from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.engine.jobs import Job, plan_jobs, refuse_too_short
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
 from detectors.receiver.levels import to_db
 from detectors.receiver.offsets import dc_level, dc_spike
-from detectors.receiver.records import Record, record_of
-from detectors.receiver.settings import ScanSettings
+from detectors.receiver.pattern.learning import Learner
+from detectors.receiver.pattern.seam import repeats_its_start, whole_period_length
+from detectors.receiver.records import Record, Shortened, record_of
+from detectors.receiver.settings import SHORTEST_ONCE, ScanSettings
 from detectors.receiver.spectrogram import Spectrogram
 from detectors.receiver.sweeps import SPIKE_HALF_WIDTH, Plan, Sweep, Tuning
 
 Progress = Callable[[float, float | None], None]
 """Told how much is done, and of how much; None while that is unknown."""
 
-SHORTEST_ONCE = 1.0
-"""Seconds. Under this, `auto` repeats the capture."""
+LONGEST_REPEATED = 2.0
+"""Seconds. A meter has not quite settled after one, so `auto` still looks for a period."""
+_LITTLE_BYTES = 64 << 20
+_LONG_SETTLINGS = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,11 @@ class Segment:
     tuning: int
     offset: complex
     dwell: str
+
+    @cached_property
+    def whole_periods(self) -> float:
+        """If `--periodic` is seen to be wrong, the samples that do make whole periods."""
+        return whole_period_length(self.record) if self.dwell == "periodic" else math.inf
 
 
 class Receiver:
@@ -51,6 +62,8 @@ class Receiver:
             for record in records
         ]
         self.tunings = [self._tuning(index) for index in range(len(centers))]
+        self.mains = settings.mains or (UNSTATED if capture.from_instrument else None)
+        self.learner = Learner(settings, self.mains)
 
     def jobs(self, plan: Plan) -> list[Job]:
         jobs = [job for segment in self.segments for job in self._jobs_of(segment, plan)]
@@ -79,12 +92,17 @@ class Receiver:
             if progress:
                 progress(before + seconds, total)
 
+        def measurement(
+            names: tuple[str, ...], told: Callable[[float], None], job: Job
+        ) -> Measurement:
+            return Measurement(FilterBank(job, kernel, workers), names, spectrogram, told)
+
         for job in jobs:
             defined = job.sweep.band.has_quasi_peak(job.sweep.rbw)
             names = tuple(name for name in detectors if defined or name != "qp")
             if names:
-                filters = FilterBank(job, kernel, workers)
-                readings = Measurement(filters, names, spectrogram, partial(report, done)).run()
+                prepare = partial(measurement, names, partial(report, done))
+                readings = self.learner.measure(job, prepare)
                 kept = job.sweep.columns >= 0
                 columns = job.sweep.columns[kept]
                 for name, values in readings.items():
@@ -103,10 +121,24 @@ class Receiver:
 
     def _jobs_of(self, segment: Segment, plan: Plan) -> Iterator[Job]:
         for sweep in plan.sweeps[segment.tuning]:
-            if segment.dwell != "periodic":
-                refuse_too_short(segment.record, sweep)
+            record, dwell = self._as_measured(segment, sweep)
+            if dwell != "periodic":
+                refuse_too_short(record, sweep)
             offset = 0 if self.measures_spike(segment.tuning, sweep) else segment.offset
-            yield from plan_jobs(segment.record, sweep, segment.dwell, offset)
+            yield from plan_jobs(record, sweep, dwell, offset)
+
+    def _as_measured(self, segment: Segment, sweep: Sweep) -> tuple[Record, str]:
+        record, duration = segment.record, segment.record.duration or 0.0
+        if segment.whole_periods < len(record):
+            if duration >= _LONG_SETTLINGS * settling_time(sweep.width):
+                return record, "repeat"
+            if repeats_its_start(record, segment.whole_periods):
+                return Shortened(record, segment.whole_periods), "periodic"
+        free = self.settings.dwell == "auto" and segment.dwell == "repeat"
+        long = free and duration >= SHORTEST_ONCE
+        if long and Job(record, sweep, "repeat").held_bytes > _LITTLE_BYTES:
+            return record, "once"
+        return record, segment.dwell
 
     def _dc(self, record: Record) -> complex:
         if not self.capture.iq:
@@ -116,7 +148,7 @@ class Receiver:
     def _dwell(self, record: Record) -> str:
         dwell = "periodic" if self.settings.periodic else self.settings.dwell
         if dwell == "auto":
-            shortest = round(SHORTEST_ONCE * self.capture.sample_rate)
+            shortest = round(LONGEST_REPEATED * self.capture.sample_rate)
             record.reach(shortest)
             return "repeat" if len(record) < shortest else "once"
         if dwell != "once":

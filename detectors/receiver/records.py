@@ -41,6 +41,20 @@ class Record:
         """These samples will not be read again."""
 
 
+class Shortened(Record):
+    """The first samples of a complete record."""
+
+    def __init__(self, record: Record, length: int) -> None:
+        super().__init__(record.capture)
+        self._record, self._length = record, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def read(self, start: int, count: int) -> Block:
+        return self._record.read(start, min(count, self._length - start))
+
+
 class PipeRecord(Record):
     """Keeps what has arrived until it is forgotten; in a temporary file, if that is much."""
 

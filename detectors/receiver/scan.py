@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from detectors.capture.capture import Capture
-from detectors.core.detector_table import METERED
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Floats
@@ -18,19 +17,17 @@ from detectors.receiver.bands import Band, band_at
 from detectors.receiver.engine.jobs import Job
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
-from detectors.receiver.health import dc_spike, scan_warnings, timing
+from detectors.receiver.health import dc_spike, dwell, scan_warnings
 from detectors.receiver.health.checks import examine
+from detectors.receiver.pattern.learning import Learner
 from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
-from detectors.receiver.receiver import SHORTEST_ONCE, Progress, Receiver
+from detectors.receiver.receiver import Progress, Receiver
 from detectors.receiver.settings import DEFAULT_DETECTORS, ScanSettings
 from detectors.receiver.spectrogram import Spectrogram, choose_interval
 from detectors.receiver.sweeps import Plan, Sweep, plan_exact, plan_sweeps
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 from detectors.version import ENGINE_VERSION
-
-_SETTLED_SHARE = 0.98
-"""Of the shortest single run: what band A's filter leaves of it."""
 
 
 def scan_capture(
@@ -90,18 +87,24 @@ def _scan(
             warnings.append(scan_warnings.interval_raised(interval))
         rows = Spectrogram(sink, interval, settings.interval is not None, capture.unit)
         sink.begin(plan.frequency, detectors, interval, unit)
-    warnings += _edge_events(receiver, plan)
+    at_edges = dwell.edge_events(receiver, plan)
     levels = receiver.measure(jobs, len(plan.frequency), detectors, workers, rows, progress)
-    warnings += _scan_warnings(receiver, plan, detectors)
+    receiver.learner.remember()
+    warnings += dwell.dwell_warnings(receiver, jobs, detectors, at_edges)
+    warnings += _scan_warnings(receiver, plan)
     health = examine([segment.record.capture for segment in receiver.segments])
     warnings += health.warnings
     durations = [segment.record.duration or 0.0 for segment in receiver.segments]
+    source = replace(
+        describe_source(capture, durations, None), mains=receiver.mains,
+        bounds=tuple(dwell.dwell_bounds(receiver, jobs, levels)),
+    )  # fmt: skip
     return Spectrum(
         plan.frequency, levels, unit, plan.rbw, plan.step, plan.coverage,
         requested=requested_ranges(settings),
         warnings=unique([*capture.warnings, *plan.warnings, *warnings]),
-        sources=(health.noted_in(describe_source(capture, durations, None)),),
-        settings=_as_json(settings, detectors, jobs),
+        sources=(health.noted_in(source),),
+        settings=_as_json(settings, detectors, jobs, receiver.learner),
         remeasure=None if capture.sequential else _FinalMeasurement(receiver, plan, detectors),
     )  # fmt: skip
 
@@ -155,40 +158,25 @@ def _defined_detectors(plan: Plan, settings: ScanSettings) -> tuple[tuple[str, .
     return detectors, [] if settings.spans else [scan_warnings.no_quasi_peak(without)]
 
 
-def _scan_warnings(receiver: Receiver, plan: Plan, detectors: tuple[str, ...]) -> Iterator[Notice]:
-    capture, segments = receiver.capture, receiver.segments
-    shortest = min(segments, key=lambda segment: len(segment.record))
-    duration = shortest.record.duration or 0.0
-    if shortest.dwell == "repeat":
-        yield timing.repetition_assumed(duration)
-    if shortest.dwell == "once" and {*METERED} & {*detectors}:
-        narrowest = min(sweep.width for own in plan.sweeps for sweep in own)
-        metered = timing.settled_time(shortest.record, narrowest)
-        if metered < _SETTLED_SHARE * SHORTEST_ONCE:
-            yield timing.meters_unsettled(metered)
+def _scan_warnings(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
     for index, (tuning, sweeps) in enumerate(zip(receiver.tunings, plan.sweeps, strict=True)):
         for sweep in sweeps:
-            yield from timing.short_capture(shortest.record, sweep, shortest.dwell == "periodic")
-            yield from scan_warnings.near_zero(capture, sweep)
+            yield from scan_warnings.near_zero(receiver.capture, sweep)
             if receiver.measures_spike(index, sweep):
                 yield dc_spike.spike_measured(tuning.capture.center or 0.0)
             if (sweep.columns < 0).any():
                 yield dc_spike.spike_left_out(tuning.capture.center or 0.0)
 
 
-def _edge_events(receiver: Receiver, plan: Plan) -> Iterator[Notice]:
-    """Ask before measuring, which drops a pipe's samples. A pipe still open is not searched."""
-    for segment in receiver.segments:
-        widths = [sweep.width for sweep in plan.sweeps[segment.tuning]]
-        if widths and segment.dwell != "periodic" and segment.record.complete:
-            yield from timing.event_at_edge(segment.record, min(widths), segment.offset)
-
-
-def _as_json(settings: ScanSettings, detectors: tuple[str, ...], jobs: list[Job]) -> dict[str, Any]:
+def _as_json(
+    settings: ScanSettings, detectors: tuple[str, ...], jobs: list[Job], learner: Learner
+) -> dict[str, Any]:
+    once = {id(job.sweep) for job, _ in learner.found if job.dwell == "once"}
+    dwells = {"once" if id(job.sweep) in once else job.dwell for job in jobs}
     given = {name: getattr(settings, name) for name in ("band", "start", "stop", "step", "rbw")}
     return {name: value for name, value in given.items() if value is not None} | {
         "detectors": list(detectors),
-        "dwell": "/".join(sorted({job.dwell for job in jobs})),
+        "dwell": "/".join(sorted(dwells)),
         "periodic": bool(settings.periodic),
         "keep_dc": bool(settings.keep_dc),
         "kernel": chosen_kernel().name,

@@ -8,11 +8,14 @@ import numpy as np
 
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
+from detectors.core.mains import parse_mains
 from detectors.core.units import format_hz, parse_positive
 from detectors.receiver.bands import bands_named
 
 DEFAULT_DETECTORS = ("pk", "qp", "av")
 DWELLS = ("auto", "once", "repeat")
+SHORTEST_ONCE = 1.0
+"""Seconds. Under this, `auto` always repeats the capture."""
 NARROWEST_RBW = 1.0
 FINEST_STEP = 1e-6
 
@@ -45,6 +48,8 @@ class ScanSettings:
     """Seconds per spectrogram row."""
     keep_dc: bool = False
     """Measure an SDR's centre even if it shows a DC spike."""
+    mains: str | None = None
+    """`50`, `60` or `none`."""
     threads: int | None = None
     spans: tuple[Span, ...] = ()
     """Ascending ranges to scan. `band`, `start` and `stop` narrow them; `rbw` overrides theirs."""
@@ -58,6 +63,8 @@ def scan_settings(**given: Any) -> ScanSettings:
             given[key] = parse_positive(given[key], "s" if key == "interval" else "Hz", f"--{key}")
     if "band" in given:
         given["band"] = "/".join(band.name for band in bands_named(given["band"]))
+    if "mains" in given:
+        given["mains"] = parse_mains(given["mains"])
     if "detectors" in given:
         given["detectors"] = _detectors(given["detectors"])
     if "frequencies" in given:

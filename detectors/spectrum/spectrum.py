@@ -54,6 +54,8 @@ class Source:
     """Half the distance from the lowest sample to the highest."""
     full_scale: float | None = None
     """Half the converter's range."""
+    mains: str | None = None
+    """`50`, `60` or `none` as the user gave it; otherwise `unstated` for an instrument's file."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

@@ -55,11 +55,12 @@ def assert_agrees(spectrum, indices, samples, rate, **how):
 @pytest.mark.parametrize("make", [noise, beating_sines, bursts, rare_pulses, dithered_converter])
 def test_band_b(make, duration):
     samples = make(duration)
-    spectrum = detectors.scan(samples, sample_rate=RATE, detectors=DETECTORS)
+    dwell = "once" if duration > 1 else "repeat"
+    spectrum = detectors.scan(samples, sample_rate=RATE, detectors=DETECTORS, dwell=dwell)
     nearest = np.argmin(abs(spectrum.frequency - TUNED))
     offsets = [0] if duration > 1 else [0, 2] if duration > 0.1 else range(-4, 5, 2)
     indices = nearest + np.array(offsets)
-    assert_agrees(spectrum, indices, samples, RATE, dwell="once" if duration > 1 else "repeat")
+    assert_agrees(spectrum, indices, samples, RATE, dwell=dwell)
 
 
 @pytest.mark.parametrize("make", [bursts, rare_pulses])
@@ -105,12 +106,10 @@ def impulsive(rate, duration, center, repetition):
 def test_other_bands_and_iq(band, rate, center, frequency, duration, repetition):
     samples = impulsive(rate, duration, center, repetition)
     names = [name for name in DETECTORS if (name, band) != ("qp", "E")]
-    spectrum = detectors.scan(samples, sample_rate=rate, center=center, band=band, detectors=names)
+    how = {"band": band, "center": center, "dwell": "once" if duration >= 1 else "repeat"}
+    spectrum = detectors.scan(samples, sample_rate=rate, detectors=names, **how)
     index = np.argmin(abs(spectrum.frequency - frequency))
-    dwell = "once" if duration >= 1 else "repeat"
-    assert_agrees(
-        spectrum, [index, index - 1], samples, rate, band=band, center=center, dwell=dwell
-    )
+    assert_agrees(spectrum, [index, index - 1], samples, rate, **how)
 
 
 @pytest.mark.parametrize("rbw", [30, 1e3, 10e3, 100e3])

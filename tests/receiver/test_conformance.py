@@ -99,6 +99,7 @@ def test_a_real_oscilloscopes_file_on_the_grid_and_at_exact_frequencies(real_cap
         18.15e6: (67.55, 65.32, 59.92),
     }
     path = real_captures / "tek-isf" / "T0000CH1.ISF"
-    for spectrum in (detectors.scan(path), detectors.scan(path, frequencies=list(expected))):
+    for frequencies in (None, list(expected)):
+        spectrum = detectors.scan(path, frequencies=frequencies, dwell="repeat")
         for frequency, levels in expected.items():
             assert levels_at(spectrum, frequency) == pytest.approx(levels, abs=0.2)

@@ -63,7 +63,7 @@ def test_a_burst_shows_at_its_time_and_frequency(stored, dwell):
 
 def test_a_meters_rows_rise_as_a_critically_damped_meter_does(stored):
     samples = signals.sine(50e3, 1.2, 7e6, center=7e6)
-    _, rows = stored(samples, frequencies=[7e6], interval=0.1, **SLOW)
+    _, rows = stored(samples, frequencies=[7e6], interval=0.1, dwell="once", **SLOW)
     lags = (rows["time"] + 0.1) / 0.16
     expected = 60 + 20 * np.log10(1 - (1 + lags) * np.exp(-lags))
     assert rows["av"][1:, 0] == pytest.approx(expected[1:], abs=0.2)

@@ -44,7 +44,9 @@ def test_unsettled_meters_read_low_and_cannot_pass():
 
 def test_a_narrow_filter_leaves_the_meters_too_little_of_a_second():
     samples = signals.sine(1e3, 1.0, 20e3, center=20.1e3)
-    spectrum = scan(samples, 1e3, center=20.1e3, frequencies=[20e3], rbw=10, **WITHOUT_QP)
+    how = {"center": 20.1e3, "frequencies": [20e3], "rbw": 10, **WITHOUT_QP}
+    assert scan(samples, 1e3, **how)["av"][0] == pytest.approx(60, abs=0.01)
+    spectrum = scan(samples, 1e3, dwell="once", **how)
     assert spectrum["av"][0] < 59.6
     assert warned(spectrum)["meters-unsettled"].blocks_pass
 
@@ -54,9 +56,11 @@ def test_a_narrow_filter_leaves_the_meters_too_little_of_a_second():
 def test_an_event_at_an_end_cannot_pass(center, at, missed):
     samples = quiet(0.01, center=center)
     samples[at] += 1
-    spectrum = scan(samples, center=center, **NARROW)
-    assert ("edge-event" in warned(spectrum)) == missed
-    assert outcome(spectrum) == ("inconclusive" if missed else "fail")
+    for dwell in ("repeat", "auto"):
+        spectrum = scan(samples, center=center, dwell=dwell, **NARROW)
+        assert ("edge-event" in warned(spectrum)) == missed
+        measured = not missed or (dwell, at) == ("auto", 60)
+        assert outcome(spectrum) == ("fail" if measured else "inconclusive")
     assert "edge-event" not in warned(scan(samples, center=center, periodic=True, **NARROW))
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.findings import Findings, Peak
+from detectors.compliance.verdict.mains_cycle import mains_warnings
 from detectors.compliance.verdict.traces import same_bandwidth
 from detectors.core.detector_table import TABLE
 from detectors.core.notices import Notice
 from detectors.core.ranges import Ranges, describe, intersect, subtract, within
-from detectors.core.units import format_hz, format_seconds
+from detectors.core.units import format_hz
 from detectors.spectrum.spectrum import Spectrum
 
-MAINS_CYCLE = 0.02
 QUANTISATION_CLEARANCE = 6.0
 
 _NOISE_PER_6DB_BANDWIDTH = math.sqrt(math.pi / (8 * math.log(2)))
@@ -22,14 +22,7 @@ _NOISE_PER_6DB_BANDWIDTH = math.sqrt(math.pi / (8 * math.log(2)))
 
 def capture_warnings(findings: Findings) -> Iterator[Notice]:
     """Those that need no limit."""
-    durations = [source.duration for source in findings.spectrum.sources if source.duration]
-    if durations and min(durations) < 0.999 * MAINS_CYCLE:
-        yield Notice.of(
-            "shorter-than-mains-cycle",
-            f"the capture lasts {format_seconds(min(durations))}, less than one 50 Hz mains cycle, "
-            "so it may miss the phase at which a mains-powered product emits most. "
-            "Capture 20 ms or more.",
-        )
+    yield from mains_warnings(findings.spectrum, findings.rules.mains)
     if findings.rules.ambient is not None:
         measured = intersect(findings.scope, findings.spectrum.coverage)
         if missing := subtract(measured, findings.ambient.coverage):

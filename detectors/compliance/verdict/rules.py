@@ -11,6 +11,7 @@ from detectors.compliance.limits.methods import standard_uncertainty
 from detectors.compliance.verdict.exclusions import Exclusion, parse_exclusions
 from detectors.core.detector_table import DETECTORS, detector_spelt
 from detectors.core.errors import SettingsError
+from detectors.core.mains import parse_mains
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import parse_positive, parse_quantity
 from detectors.spectrum.spectrum import Spectrum
@@ -43,6 +44,8 @@ class Rules:
     services: tuple[str, ...] | None = None
     """The limit's bands to judge, in capitals. `NO-` before a name leaves that band out."""
     exclude: tuple[Exclusion, ...] | None = None
+    mains: str | None = None
+    """`50`, `60` or `none`; None for what was said when the capture was scanned."""
 
 
 def verdict_rules(
@@ -57,6 +60,7 @@ def verdict_rules(
     judge: Sequence[str] | None = None,
     services: Sequence[str] | None = None,
     exclude: Sequence[Any] | None = None,
+    mains: str | float | None = None,
 ) -> Rules:
     """Checked rules from numbers, or from text such as `6dB` and `150k`."""
     top = DEFAULT_TOP if top is None else top
@@ -78,6 +82,7 @@ def verdict_rules(
         uncertainty=None if uncertainty is None else _allowance(uncertainty, "--uncertainty"),
         distance=None if distance is None else parse_positive(distance, "m", "--distance"),
         ambient=ambient,
+        mains=None if mains is None else parse_mains(mains),
         ranges=None if start is None and stop is None else ((low, high),),
         judge=None if judge is None else _judge(judge),
         services=_services(services or ()),

@@ -21,6 +21,7 @@ from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reaso
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
 from detectors.compliance.verdict.limit_warnings import about_the_limit
+from detectors.compliance.verdict.mains_cycle import with_mains_bounds
 from detectors.compliance.verdict.rules import Rules
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking
@@ -124,6 +125,7 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
         refuse_other_unit(spectrum.unit, limit)
         applied = applied_limit(limit, rules)
         refuse_other_range(asked_ranges(spectrum, rules), applied)
+    spectrum = with_mains_bounds(spectrum, limit, rules.mains)
     weighed = weigh_choices(with_final_measurements(Findings(spectrum, applied, rules)))
     findings = weighed.findings
     peaks = findings.peaks(rules.top)
@@ -138,8 +140,10 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
     outcome = "fail" if weighed.fails else "pass"
     reasons = blocking(outcome, (*findings.spectrum.warnings, *open_questions))
     ambient_ranges = findings.ambient.near(applied, findings.asked, rules.ambient_clearance)
+    # A reason says all that the verdict's own warning with its code does.
+    said = {notice.code for notice in open_questions}
     warnings = (
-        *listing.warnings,
+        *(each for each in listing.warnings if each.code not in said or each in spectrum.warnings),
         *about_the_limit(findings, limit),
         *qualifying_warnings.limit_warnings(findings, applied, peaks, ambient_ranges),
         *open_questions,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ class Measurement:
     ) -> None:
         """`progress` is given the seconds of the record that are done."""
         job = self._job = filters.job
-        self._filters, self._kernel, self._workers = filters, filters.kernel, filters.workers
+        self.filters, self._kernel, self._workers = filters, filters.kernel, filters.workers
         self._names = detectors
         self._spectrogram = spectrogram
         self._progress = progress
@@ -42,12 +42,22 @@ class Measurement:
         self._state = np.zeros((self._groups, GROUP_BYTES // 8))
         self._history = np.zeros((self._groups, timing.history, LANES), np.float32)
 
-    def run(self) -> dict[str, Singles]:
-        """Each detector's RMS-scaled reading for each channel."""
+    @cached_property
+    def held(self) -> Stretch:
+        """All the blocks of a job that is solved."""
+        stretch, transforms = self.filters.whole()
+        self._run_reporting(transforms, 0.0, 0.3)
+        return stretch
+
+    def run(self, period: float = 0.0, cycle: float = 0.0) -> dict[str, Singles]:
+        """Each detector's RMS-scaled reading for each channel.
+
+        Before a solved record repeats, it goes on to `cycle` seconds as it was a `period` earlier.
+        """
         if self._job.solved:
-            self._solve()
+            self._solve(period, cycle)
             return self._readings()
-        for stretch in self._filters.stretches(again=self._job.dwell != "once"):
+        for stretch in self.filters.stretches(again=self._job.dwell != "once"):
             self._stream(stretch, self._spectrogram)
             self._progress((stretch.start + stretch.length) * self._job.interval)
         readings = self._readings()
@@ -58,19 +68,23 @@ class Measurement:
         later = self._readings()
         return readings | {name: later[name] for name in metered}
 
+    def mean(self) -> Singles:
+        """Of each channel's envelope, after `run`."""
+        return self._readings(("mean",))["mean"]
+
     def _continue_meters(self) -> None:
         if self._job.dwell == "once":
             run_out = partial(self._kernel.run_out, self._detectors, self._state, self._history)
             self._workers.run(partial(run_out, *share) for share in self._shares())
             return
         # From rest the meters read low, never high, so only the start needs a second run.
-        for stretch in self._filters.stretches(LONGEST_SOLVED / self._job.interval):
+        for stretch in self.filters.stretches(LONGEST_SOLVED / self._job.interval):
             self._stream(stretch, None)
 
     def _stream(self, stretch: Stretch, spectrogram: Spectrogram | None) -> None:
         row, ends = self._rows(stretch, spectrogram)
         stream = partial(
-            self._kernel.stream, self._filters.bank, self._detectors, stretch, self._state,
+            self._kernel.stream, self.filters.bank, self._detectors, stretch, self._state,
             self._history,
         )  # fmt: skip
         strips = {share: _strip(share, ends) for share in self._shares()}
@@ -82,21 +96,21 @@ class Measurement:
         values = np.concatenate(strips, axis=2)
         spectrogram.write(self._names, row, self._job.sweep.columns, values)
 
-    def _solve(self) -> None:
-        stretch, transforms = self._filters.whole()
-        _, ends = self._rows(stretch, self._spectrogram)
+    def _solve(self, period: float, cycle: float) -> None:
+        _, ends = self._rows(self.held, self._spectrogram)
+        stretch, transforms = self.filters.continued(self.held, period, cycle)
+        self._workers.run(transforms)
 
         def solve(first: int, end: int) -> None:
             strip = _strip((first, end), ends)
             self._kernel.repeat(
-                self._filters.bank, self._detectors, stretch, self._state, first, end, ends, strip
+                self.filters.bank, self._detectors, stretch, self._state, first, end, ends, strip
             )
             if self._spectrogram:
                 columns = self._job.sweep.columns[first * LANES : end * LANES]
                 self._spectrogram.write(self._names, 0, columns, strip)
 
         most = _STRIP_CELLS // (LANES * max(len(ends), len(stretch.blocks)))
-        self._run_reporting(transforms, 0.0, 0.3)
         self._run_reporting([partial(solve, *share) for share in self._shares(most)], 0.3, 1.0)
 
     def _run_reporting(self, tasks: list[Task], begun: float, done: float) -> None:
@@ -128,11 +142,12 @@ class Measurement:
             yield first, first + size
             first += size
 
-    def _readings(self) -> dict[str, Singles]:
+    def _readings(self, names: tuple[str, ...] = ()) -> dict[str, Singles]:
         levels = np.empty((len(DETECTORS), self._groups * LANES), np.float32)
         self._kernel.readings(self._state, levels)
         return {
-            name: levels[DETECTORS.index(name), : len(self._job.offsets)] for name in self._names
+            name: levels[DETECTORS.index(name), : len(self._job.offsets)]
+            for name in names or self._names
         }
 
 

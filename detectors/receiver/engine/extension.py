@@ -51,10 +51,35 @@ class Padded:
         return self._record.read(start, count), complex(self._offset)
 
 
+def fade_in(length: int) -> Block:
+    """From 0 to 1, so smoothly that hum and DC leave nothing in the band."""
+    slope = np.exp(-0.5 * np.linspace(-4, 4, length + 1) ** 2)
+    return (np.cumsum(slope)[:-1] / slope.sum()).astype(np.float32)
+
+
+class Faded:
+    """A record that fades in and out, so that its end can be joined to its start."""
+
+    def __init__(self, signal: Signal, length: int) -> None:
+        self.iq = signal.iq
+        self._signal = signal
+        self._ramp = fade_in(length)
+
+    def support(self) -> tuple[int, int]:
+        return self._signal.support()
+
+    def fill(self, start: int, out: Block) -> None:
+        self._signal.fill(start, out)
+        for at, ramp in ((0, self._ramp), (self.support()[1] - len(self._ramp), self._ramp[::-1])):
+            first, end = max(at, start), min(at + len(ramp), start + len(out))
+            if first < end:
+                out[first - start : end - start] *= ramp[first - at : end - at]
+
+
 class Repeated:
     """Whole periods, continued over the range of samples that the filters will need."""
 
-    def __init__(self, period: Padded, support: tuple[int, int]) -> None:
+    def __init__(self, period: Signal, support: tuple[int, int]) -> None:
         self.iq = period.iq
         self._period = period
         self._support = support

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 
@@ -10,8 +10,8 @@ import numpy as np
 
 from detectors.receiver._kernel import Bank, Kernel
 from detectors.receiver.engine.decimation import Decimated, reach_of
-from detectors.receiver.engine.extension import Padded, Repeated, Signal
-from detectors.receiver.engine.geometry import HOP, settling_time
+from detectors.receiver.engine.extension import Faded, Padded, Repeated, Signal
+from detectors.receiver.engine.geometry import HOP, fade_time, settling_time
 from detectors.receiver.engine.jobs import Job, refuse_too_short
 from detectors.receiver.engine.layout import Singles, plan_layout
 from detectors.receiver.engine.transform import borrowed_transform
@@ -32,6 +32,9 @@ class Stretch:
     start: int
     length: float
     last: bool
+    borrowed: Singles | None = None
+    splice: int = 0
+    """From this envelope sample on, the `borrowed` blocks continue the record."""
 
 
 class FilterBank:
@@ -40,9 +43,9 @@ class FilterBank:
         self.kernel = kernel
         self.workers = workers
         geometry = job.geometry
-        layout = plan_layout(geometry, job.offsets, job.sweep.step, job.oversampling)
-        self.bank = Bank(layout)
-        self._block_size = 2 * layout.plane
+        self.layout = plan_layout(geometry, job.offsets, job.sweep.step, job.oversampling)
+        self.bank = Bank(self.layout)
+        self._block_size = 2 * self.layout.plane
         self._hop = HOP * job.oversampling
         self._signal = _signal_of(job, kernel)
         self._task_blocks = max(_TASK_SAMPLES // (geometry.length * geometry.decimation), 1)
@@ -55,6 +58,17 @@ class FilterBank:
         assert samples is not None
         blocks = np.empty((self._blocks_for(samples), self._block_size), np.float32)
         return Stretch(blocks, 0, samples, True), self._tasks(0, blocks)
+
+    def continued(self, whole: Stretch, period: float, cycle: float) -> tuple[Stretch, list[Task]]:
+        """The record continued to `cycle` seconds by what it held one `period` earlier."""
+        length, last = cycle / self.job.interval, len(whole.blocks) - 1
+        if length <= whole.length:
+            return whole, []
+        borrowed = np.empty((self._blocks_for(length) - last, self._block_size), np.float32)
+        stretch = replace(
+            whole, length=length, borrowed=borrowed, splice=math.ceil(whole.length) - 1
+        )
+        return stretch, self._tasks(last, borrowed, round(period * self.job.geometry.rate))
 
     def stretches(self, limit: float = math.inf, again: bool = False) -> Iterator[Stretch]:
         """The first `limit` envelope samples, a batch at a time; each is valid until the next.
@@ -137,15 +151,15 @@ class FilterBank:
         tasks = min(tasks, max(_MOST_BYTES // (block_bytes * self._task_blocks), 1))
         return tasks * self._task_blocks
 
-    def _tasks(self, first: int, blocks: Singles) -> list[Task]:
+    def _tasks(self, first: int, blocks: Singles, delay: int = 0) -> list[Task]:
         return [
-            partial(self._transform, first + index, blocks[index : index + self._task_blocks])
-            for index in range(0, len(blocks), self._task_blocks)
+            partial(self._transform, first + at, blocks[at : at + self._task_blocks], delay)
+            for at in range(0, len(blocks), self._task_blocks)
         ]
 
-    def _transform(self, first: int, blocks: Singles) -> None:
+    def _transform(self, first: int, blocks: Singles, delay: int) -> None:
         geometry = self.job.geometry
-        start = self.job.first_sample - geometry.guard + first * geometry.hop
+        start = self.job.first_sample - geometry.guard + first * geometry.hop - delay
         with borrowed_transform(geometry, self._task_blocks) as transform:
             signal, room = self._signal, transform.samples
             direct = signal.uncopied(start, len(room)) if isinstance(signal, Padded) else None
@@ -161,7 +175,8 @@ def _signal_of(job: Job, kernel: Kernel) -> Signal:
     if job.dwell == "periodic":
         rate, margin = job.record.capture.sample_rate, 1.5 * settling_time(job.sweep.width)
         end = (job.duration or 0.0) + margin
-        signal = Repeated(padded, (-math.ceil(margin * rate), math.ceil(end * rate)))
+        period = Faded(padded, round(fade_time(job.sweep.width) * rate)) if job.faded else padded
+        signal = Repeated(period, (-math.ceil(margin * rate), math.ceil(end * rate)))
     for stage in job.geometry.stages:
         signal = Decimated(signal, stage, kernel)
     return signal

@@ -65,6 +65,11 @@ def settling_time(width: float) -> float:
     return SETTLING_SIGMAS * filter_sigma(width)
 
 
+def fade_time(width: float) -> float:
+    """How long the ends take to fade, where they are measured."""
+    return settling_time(width) / 5
+
+
 def plan_geometry(rate: float, iq: bool, low: float, high: float, width: float) -> Geometry:
     """For channels from `low` to `high` Hz above the capture's zero frequency."""
     stages: tuple[Stage, ...] = ()

@@ -33,6 +33,8 @@ class Job:
     offset: complex = 0
     """Taken from every sample."""
     fixed_oversampling: int | None = None
+    faded: bool = False
+    """With `periodic`: the record is not whole periods, and its ends fade where they are joined."""
 
     @cached_property
     def offsets(self) -> Floats:
@@ -101,6 +103,12 @@ class Job:
         """Whether every block is held, so that the repeated state can be solved for."""
         return self.dwell != "once" and (self.duration or 0.0) <= LONGEST_SOLVED
 
+    @property
+    def held_bytes(self) -> float:
+        """Of all its blocks."""
+        blocks = (self.duration or 0.0) / (HOP * self.geometry.interval) + 1
+        return blocks * 8 * bins_needed(self.geometry, self.offsets)
+
 
 def plan_jobs(record: Record, sweep: Sweep, dwell: str, offset: complex) -> Iterator[Job]:
     """The sweep as one job, or in parts if that would need too much memory."""
@@ -111,8 +119,7 @@ def plan_jobs(record: Record, sweep: Sweep, dwell: str, offset: complex) -> Iter
     channels = len(sweep.frequency)
     parts = 2 if job.geometry.length > _LONGEST_BLOCK else math.ceil(channels / _MOST_CHANNELS)
     if parts == 1 and job.solved:
-        blocks = (job.duration or 0.0) / (HOP * job.geometry.interval) + 1
-        parts = math.ceil(blocks * 8 * bins_needed(job.geometry, job.offsets) / _HELD_BYTES)
+        parts = math.ceil(job.held_bytes / _HELD_BYTES)
     if parts == 1 or channels == 1:
         yield job
         return

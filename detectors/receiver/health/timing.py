@@ -7,10 +7,13 @@ import numpy as np
 
 from detectors.capture.capture import Capture
 from detectors.core.notices import Notice
+from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
 from detectors.receiver.engine.geometry import settling_time
+from detectors.receiver.engine.jobs import Job
 from detectors.receiver.offsets import dc_level
-from detectors.receiver.records import Record, record_of
+from detectors.receiver.pattern.ends import slice_length, swings
+from detectors.receiver.records import Record, Shortened, record_of
 from detectors.receiver.sweeps import Sweep
 
 _EDGE_PROMINENCE = 2.0
@@ -71,20 +74,72 @@ def event_at_edge(record: Record, width: float, offset: complex) -> Iterator[Not
     if not (edge and _mostly_settled(record, width)):
         return
 
-    def swings(start: int, end: int) -> Iterator[float]:
-        for at in range(start, end, _SEARCH_BLOCK):
-            block = record.read(at, min(_SEARCH_BLOCK, end - at))
+    def sizes(start: int, end: int) -> Iterator[Floats]:
+        """The distance from the mean, and the fastest swing, which hum does not hide."""
+        step = min(8 * edge, _SEARCH_BLOCK)
+        for at in range(start, end, step):
+            block = record.read(at, min(step, end - at))
             extremes = block if record.capture.iq else np.array([block.min(), block.max()])
-            yield float(np.abs(extremes - offset).max())
+            swing = swings(block, slice_length(edge)).max()
+            yield np.array([np.abs(extremes - offset).max(), swing])
 
-    at_edges = max([*swings(0, edge), *swings(len(record) - edge, len(record))])
-    if all(_EDGE_PROMINENCE * swing < at_edges for swing in swings(edge, len(record) - edge)):
-        yield Notice.of(
-            "edge-event",
-            f"The capture's largest event lies within {format_seconds(settling)} of one end, where "
-            "the filter has not settled, so it is not measured in full. Move the trigger towards "
-            "the middle; if it is only a start-up glitch, leave it out with --from or --to.",
+    at_edges = np.max([*sizes(0, edge), *sizes(len(record) - edge, len(record))], axis=0)
+    prominent = np.array([True, True])
+    for size in sizes(edge, len(record) - edge):
+        prominent &= _EDGE_PROMINENCE * size < at_edges
+        if not prominent.any():
+            return
+    yield edge_event(width, measured=False)
+
+
+def edge_event(width: float, *, measured: bool) -> Notice:
+    where = f"An event lies within {format_seconds(settling_time(width))} of one end of the capture"
+    done = (
+        ". It was measured by joining the ends, as if it came once in every capture. "
+        if measured
+        else ", where the filter has not settled, so it is not measured in full. Move the trigger "
+        f"{format_seconds(2 * settling_time(width))} or more from the ends. "
+    )
+    return Notice.of(
+        "edge-event",
+        f"{where}{done}If it is only a start-up glitch, leave it out with --from or --to.",
+        spare_pass=measured,
+    )
+
+
+def whole_periods(duration: float, period: float, assumed: bool) -> Notice:
+    every = format_seconds(float(f"{period:.3g}"))
+    reason = (
+        f"The capture is too short to show the emission's period, so {every} was taken from the "
+        "mains cycle (--mains 50 or 60 states it)"
+        if assumed
+        else f"The emission repeats every {every}"
+    )
+    return Notice.of(
+        "whole-periods",
+        f"{reason}. The {format_seconds(duration)} were continued to a whole number of periods, "
+        "and then measured. --dwell repeat measures the capture as it is.",
+    )
+
+
+def not_periodic(job: Job, whole: float) -> Notice:
+    """`job` is how a record was measured of which only `whole` seconds are whole periods."""
+    periods, shortened = format_seconds(whole), isinstance(job.record, Shortened)
+    done = "It was measured as without --periodic."
+    if job.dwell == "periodic":
+        done = (
+            f"Only its first {periods}, which are whole periods, were measured."
+            if shortened
+            else f"Cut it with --to {whole:.9g}, or capture "
+            f"{format_seconds(10 * settling_time(job.sweep.width))} or more."
         )
+    corrected = shortened or job.dwell != "periodic"
+    return Notice.of(
+        "not-periodic",
+        f"The capture's end does not join its start, so it is not whole periods. {done}",
+        spare_pass=corrected,
+        spare_fail=corrected,
+    )
 
 
 def edge_warnings(capture: Capture, width: float) -> list[Notice]:

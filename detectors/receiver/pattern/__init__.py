@@ -1,0 +1,1 @@
+"""What `--dwell auto` learns of how an emission repeats, and the error that remains."""

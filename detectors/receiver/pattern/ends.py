@@ -1,0 +1,111 @@
+"""Events in the settling time at a record's ends, where the filter gives no settled output."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from detectors.capture.samples import Block
+from detectors.core.ranges import Floats
+from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
+from detectors.receiver.engine.extension import fade_in
+from detectors.receiver.engine.geometry import fade_time, settling_time
+from detectors.receiver.engine.jobs import Job
+
+_PROMINENCE = 3.0
+_SLICES = 16
+_LEAST_WIDTHS = 8
+_FAINTEST = 1e-4
+"""Of the samples' swing. Below it lie rounding errors and the leakage of the fade."""
+
+
+@dataclass(frozen=True, eq=False)
+class EndEvent:
+    time: float
+    """From the record's first sample."""
+    peaks: Floats
+    """About what it would read on pk in each range; 0 where it does not stand out."""
+    cut: bool
+    """It lies so near the end that a part of it may be missing."""
+
+
+def swings(samples: Block, length: int) -> Floats:
+    """How far the samples range within each `length` of them. Hum hardly moves in that time."""
+    starts = np.arange(0, len(samples), max(length, 2))
+    starts = starts[starts < max(len(samples) - 1, 1)]
+    parts = (samples.real, samples.imag) if np.iscomplexobj(samples) else (samples,)
+    ranges = [np.maximum.reduceat(x, starts) - np.minimum.reduceat(x, starts) for x in parts]
+    return np.asarray(np.max(ranges, axis=0))
+
+
+def slice_length(settling_samples: int) -> int:
+    return max(settling_samples // _SLICES, 2)
+
+
+def end_events(job: Job, ranges: Sequence[tuple[float, float]]) -> Iterator[EndEvent]:
+    """What stands out in each end, against the stretches next to both ends.
+
+    `ranges` are in Hz from the capture's zero frequency.
+    """
+    record, rate, width = job.record, job.record.capture.sample_rate, job.sweep.width
+    edge = int(settling_time(width) * rate)
+    if edge < 4 or len(record) < 4 * edge:
+        return
+    # The last end is reversed, so that in both the outermost sample comes first.
+    head, tail = record.read(0, 2 * edge), record.read(len(record) - 2 * edge, 2 * edge)
+    tail = tail[::-1].conj()
+    zones = [head[:edge], tail[:edge], head[edge:], tail[edge:]]
+    # Each spectrum reaches into the next zone, so that its fade hides nothing at the inner side.
+    fade = max(round(fade_time(width) * rate), 1)
+    wider = [head[: edge + fade], tail[: edge + fade], head[edge - fade :], tail[edge - fade :]]
+    peaks = _peaks(job, wider, fade, ranges)
+    length = slice_length(edge)
+    swing = [swings(zone, length) for zone in zones]
+    usual = max(swing[2].max(), swing[3].max())
+    floor = _FAINTEST * max(each.max() for each in swing) * math.sqrt(width / rate)
+    for end in (0, 1):
+        standing = peaks[end] > _PROMINENCE * np.maximum(peaks[2:].max(axis=0), floor)
+        swinging = swing[end].max() > _PROMINENCE * usual
+        if not (swinging or standing.any()):
+            continue
+        at = int(np.abs(np.diff(zones[end], 1 if swinging else 2)).argmax())
+        heights = peaks[end] * standing
+        if at < fade and swinging:
+            bare = zones[end][: 2 * fade]
+            bare = bare - np.linspace(bare[fade:].mean(), bare[-1], len(bare), dtype=bare.dtype)
+            heights = np.maximum(heights, _peaks(job, [bare], 0, ranges)[0])
+        yield EndEvent((len(record) - at if end else at) / rate, heights, at < fade)
+
+
+def _peaks(
+    job: Job, zones: list[Block], fade: int, ranges: Sequence[tuple[float, float]]
+) -> Floats:
+    """For each zone and range, the peak reading of an impulse with the same mean spectrum."""
+    capture, width = job.record.capture, job.sweep.width
+    top = max(abs(each) for pair in ranges for each in pair) + _LEAST_WIDTHS * width
+    factor = max(int(capture.sample_rate / (3 * top)), 1)
+    count = max(len(zones[0]) // factor, 1)
+    stacked = np.array([zone[: count * factor] for zone in zones])
+    if factor > 1:
+        stacked = stacked.reshape(len(zones), count, -1) @ np.ones(factor, np.float32)
+    if ramp := fade // factor:
+        stacked -= stacked.mean(axis=1, keepdims=True)
+        stacked[:, :ramp] *= fade_in(ramp)
+        stacked[:, -ramp:] *= fade_in(ramp)[::-1]
+    size = min(
+        odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5) if odd <= count
+    )
+    step = capture.sample_rate / factor / size
+    if capture.iq:
+        power, zero = np.abs(np.fft.fftshift(np.fft.fft(stacked, size), axes=1)) ** 2 / 2, size // 2
+    else:
+        power, zero = 2 * np.abs(np.fft.rfft(stacked, size)) ** 2, 0
+    means = []
+    for low, high in ranges:
+        spare = max(_LEAST_WIDTHS * width - (high - low), 0) / 2
+        first = min(max(zero + round((low - spare) / step), 0), power.shape[1] - 1)
+        means.append(power[:, first : zero + round((high + spare) / step) + 1].mean(axis=1))
+    return (
+        np.sqrt(np.array(means, float).T) * IMPULSE_PER_6DB_BANDWIDTH * width / capture.sample_rate
+    )
