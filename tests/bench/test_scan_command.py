@@ -39,7 +39,7 @@ def codes(finished, key="warnings"):
 
 def test_the_main_job_on_a_real_oscilloscopes_file(cispr, real_captures, tmp_path):
     capture = real_captures / "tek-isf" / "T0000CH1.ISF"
-    finished = cispr("scan", capture, *CLASS_B, "-o", tmp_path / "result.h5")
+    finished = cispr("scan", capture, *CLASS_B, "--dwell", "repeat", "-o", tmp_path / "result.h5")
     assert finished.status == 1
     assert "FAIL" in finished.out
     spectrum = detectors.load_spectrum(tmp_path / "result.h5")

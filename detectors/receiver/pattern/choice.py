@@ -55,7 +55,10 @@ def choose_pattern(
     With `keep`, the record is repeated as it is, and only the doubts are found.
     """
     duration, strongest = job.duration or 0.0, max(probe.peak for probe in probes)
-    seen = [(probe, Periods(probe.envelope, probe.interval, duration)) for probe in probes]
+    seen = [
+        (probe, Periods(probe.envelope, probe.interval, duration, job.sweep.width))
+        for probe in probes
+    ]
     varying = [pair for pair in seen if not pair[1].steady and pair[0].peak > _FAINT * strongest]
     varying.sort(key=lambda pair: -pair[1].spread)
     events = [] if job.dwell == "periodic" else list(end_events(job, _ranges(job, probes)))

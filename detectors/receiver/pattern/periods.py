@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.core.ranges import Floats
+from detectors.receiver.bands import filter_sigma
 
 _BLUR = 1 / 250
 """Of the record. It forgives jitter, and hides only periods whose truncation does not matter."""
@@ -20,11 +21,11 @@ _FEWEST_POINTS = 32
 class Periods:
     """Compares an envelope with itself at every lag. Times are in seconds."""
 
-    def __init__(self, envelope: Floats, interval: float, duration: float) -> None:
+    def __init__(self, envelope: Floats, interval: float, duration: float, width: float) -> None:
         self._envelope, self._interval, self._duration = envelope, interval, duration
         self.spread = float(envelope.std())
         self.steady = len(envelope) < _FEWEST_POINTS or self.spread <= _STEADY * envelope.mean()
-        self._like_noise = self.spread < _NOISE_SPREAD * envelope.mean()
+        self._width = width
 
     @cached_property
     def confirmed(self) -> float | None:
@@ -81,6 +82,14 @@ class Periods:
             added += lowest * np.maximum(period / duration - 1, 0)
             changes.append(20 * np.log10((1 + added) * duration / cycle))
         return np.array(changes)
+
+    @cached_property
+    def _like_noise(self) -> bool:
+        """Noise spreads little, and forgets itself as fast as the filter and the blur allow."""
+        averaged = max(self._interval * self._width / 2, 1)
+        memory = math.hypot(filter_sigma(self._width), _BLUR * self._duration, self._interval)
+        spreads_little = self.spread < _NOISE_SPREAD * self._envelope.mean() / math.sqrt(averaged)
+        return bool(spreads_little and self._first_mismatch * self._interval < 3.5 * memory)
 
     @cached_property
     def _sums(self) -> list[tuple[Floats, float]]:
