@@ -5,6 +5,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
+from detectors.capture.bystanders import might_hold_samples
 from detectors.core.errors import InputError
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -33,8 +34,8 @@ def what_would_be_lost(path: Path) -> str | None:
         try:
             detect_format(path, head)
         except UnknownFormatError:
-            if path.suffix.lower() in _RESULT_SUFFIXES:
-                return None  # A result that has been damaged.
+            if path.suffix.lower() in _RESULT_SUFFIXES or not might_hold_samples(path, head):
+                return None  # A damaged result, or a note under any name.
     return "a capture, or might be one" if may_be_capture(path) else None
 
 
