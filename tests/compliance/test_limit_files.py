@@ -61,6 +61,36 @@ def test_tables_as_people_lay_them_out(tmp_path, text):
     assert_is_the_sample(load_limit(saved(tmp_path, text)))
 
 
+KEYSIGHT = "Limit\nType,Upper\nX Axis Unit,MHz\nAmplitude Unit,dBuV\nY Offset,0\nDATA\n1,60\n9,40\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        KEYSIGHT,
+        "[HEADER]\nLimit Line Name=A\nFrequency Unit=MHz\n[DATA]\n1\t60\t3\t50\n3\t50\t9\t40\n",
+        "Type;RS_LimitLineDefinition;\nXAxisUnit;FREQ_HZ\nYAxisUnit;LEVEL_DBMV\n1e6;0\n9e6;-20\n",
+        "MHz,QP (dBm)\n1,-46.9897\n9,-66.9897\n",
+        "Band,From (MHz),To (MHz),QP start,QP stop\nA,1,3,60,50\nB,3,9,50,40\n",
+        "Frequency range (MHz);QP (dBuV)\n1 - 3;60 to 50\n3 – 9;50-40\n9 - 30;40\n",
+        "A,1000000,60\nB,9000000,40\n",
+    ],
+)
+def test_vendors_layouts_and_bands(tmp_path, text):
+    levels = load_limit(saved(tmp_path, text)).at([0.9e6, 1e6, 3e6, 9e6], "qp")
+    np.testing.assert_allclose(levels, [math.nan, 60, 50, 40], atol=1e-4)
+
+
+def test_a_vendors_linear_axis_is_kept(tmp_path):
+    text = KEYSIGHT.replace("DATA", "Frequency Interpolation,Linear\nDATA")
+    assert load_limit(saved(tmp_path, text)).at(5e6, "qp") == pytest.approx(50)
+
+
+def test_a_low_limit_in_bare_hertz_still_opens(tmp_path):
+    limit = load_limit(saved(tmp_path, "f,Peak (dBuA)\n30,110\n10000,90\n"))
+    assert (limit.ranges, "hertz" in limit.assumed) == (((30, 10e3),), True)
+
+
 def test_a_bare_table_says_what_was_assumed(tmp_path):
     limit = load_limit(saved(tmp_path, "150000,60\n30000000,60\n"))
     assert (limit.unit, limit.detectors, limit.at(1e6, "qp")) == ("dBuV", ("qp",), 60)
@@ -79,6 +109,10 @@ def test_an_empty_cell_is_a_gap_and_bandwidths_follow_the_bands(tmp_path):
     ("text", "message"),
     [
         ("", "no rows"),
+        (KEYSIGHT.replace("Upper", "Lower"), "a lower limit"),
+        (KEYSIGHT.replace("Offset,0", "Offset,-3"), "offset"),
+        ("1000000,-47\n9000000,-62\n", "::unit=dBm"),
+        (CSV.replace("30,54", "l30,54"), "line 6"),
         ("f (MHz),qp\n1,60\n", "two or more rows"),
         ("f,level\n0.15,66\n30,60\n", "have no unit"),
         (CSV.replace("0.5,50", "0.5,fifty"), "line 3"),

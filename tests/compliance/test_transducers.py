@@ -31,6 +31,16 @@ def load(tmp_path):
         ("gain_db", 30, -30, "dB"),
         ("Gain correction (dB)", -30, -30, "dB"),
         ("S21 (dB)", -10, 10, "dB"),
+        ("S21 corrected (dB)", -10, 10, "dB"),
+        ("S12 (dB)", -10, 10, "dB"),
+        ("Attenuator S21 (dB)", -10, 10, "dB"),
+        ("Transmission loss (dB)", 10, 10, "dB"),
+        *(
+            (word, 20, -20, "dB")
+            for word in ("Verstärkung", "Ganancia", "Guadagno", "ゲイン", "이득")
+        ),
+        *((word, 3, 3, "dB") for word in ("Dämpfung", "Pertes", "Atenuación", "衰减", "Затухание")),
+        ("Clamp factor (dBpW/µV)", 3, 3, "dBpW/uV"),
         ("Antenna Factor (dB/m)", 13, 13, "dB/m"),
         ("AF (dB)", 13, 13, "dB/m"),
         ("dB(1/m)", 13, 13, "dB/m"),
@@ -47,6 +57,7 @@ def load(tmp_path):
 def test_the_title_sets_the_sign_and_the_unit(load, title, value, db, unit):
     table = load(f"Frequency (MHz),{title}\n1,{value}\n100,{value}\n")
     assert (float(table.at(10e6)), table.unit) == (pytest.approx(db), unit)
+    assert bool(table.sign_assumed) == (title == "dB")
 
 
 def test_an_antennas_gain_becomes_its_factor(load):
@@ -117,6 +128,8 @@ def test_a_step_and_a_row_at_zero_hertz(load):
         ("# preamplifier gain\nMHz,dB\n1,20\n2,20\n", "line 1.*suggests gain"),
         ("MHz,Transfer impedance\n1,5\n2,5\n", "ohm or dBohm"),
         ("MHz,Impedance (ohm)\n1,50\n2,50\n", "not a factor in dB"),
+        ("MHz,S21 mag\n1,0.316\n2,0.316\n", "may be a ratio"),
+        ("MHz,S21 re,S21 im\n1,0.3,0.1\n2,0.3,0.1\n", "no column of factors"),
         ("MHz,Gain (linear)\n1,10\n2,10\n", "not a factor in dB"),
         ("MHz,Level (dBuV)\n1,50\n2,50\n", "not a factor in dB"),
         ("MHz,L (dB),N (dB)\n1,1,2\n2,1,2\n", "several columns"),
@@ -167,6 +180,7 @@ def test_touchstone_2_may_put_s12_first(load):
         ("a.s1p", "# MHz S DB R 50\n1 0 0\n2 0 0\n3 0 0\n", "1-port"),
         ("a.s2p", "# MHz Z MA R 50\n", "S matrix"),
         ("a.s2p", "# MHz S MA R 75\n", "not 50"),
+        ("a.ts", "# MHz S MA R 50\n[Reference]\n50 ! in\n75\n[Network Data]\n", "not 50"),
         ("a.s2p", TWO_PORT.format(f=1, s21="0 0"), "nothing gets through"),
         ("a.s2p", TWO_PORT.format(f=1, s21="1 0") + "2 0.1 0 1\n", "line 2"),
     ],
