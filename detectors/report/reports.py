@@ -29,6 +29,7 @@ from detectors.report.content.stored_parts import require_drawable
 from detectors.report.content.t84_sections import t84_blocks
 from detectors.spectrum.spectrum import Spectrum
 from detectors.stored_json import StoredResultError, read_stored
+from detectors.text.tables.hints import file_of
 from detectors.version import __version__
 
 SUFFIXES = (".html", ".htm", ".pdf", ".png", ".svg")
@@ -119,7 +120,7 @@ def _write(document: Document, output: StrPath, inputs: Sequence[Path]) -> tuple
 
 
 def _open(result: SpectrumLike, setup: Setup) -> Entry:
-    path = None if isinstance(result, Spectrum | Verdict) else Path(result)
+    path = None if isinstance(result, Spectrum | Verdict) else file_of(result)
     if path and _is_json(path):
         return _open_stored(path)
     if isinstance(result, Verdict) and setup == Setup():

@@ -73,10 +73,15 @@ def read_table(
     return split_table(read_text(path, error, limit), str(path), error)
 
 
-def split_table(text: str, name: str = "text", error: type[InputError] = InputError) -> Table:
+def split_table(
+    text: str,
+    name: str = "text",
+    error: type[InputError] = InputError,
+    separator: str | None = None,
+) -> Table:
     """Split text with LF line ends. A quoted cell ends with its line."""
     lines = text.split("\n")
-    separator = detect_separator(lines)
+    separator = separator or detect_separator(lines)
     rows = tuple(split_rows(lines, separator))
     cells = (cell for row in _spread(rows) for cell in row.cells)
     return Table(name, rows, separator, decimal_mark(cells, separator), error)

@@ -1,4 +1,4 @@
-"""A table of unknown sign, or one that a flag drops, withholds only a verdict that it could turn."""
+"""A table of unknown sign, or one that a flag drops, withholds a verdict that it could turn."""
 
 import pytest
 
@@ -23,8 +23,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def flat(level):
-    """A peak sweep that is also over the average limit as an average."""
-    rows = "".join(f"{150e3 + 4500 * k},{level},{level}\n" for k in range(201))
+    """A trace that reads the same on the peak and the average detector."""
+    rows = "".join(f"{150e3 + 900 * k},{level},{level}\n" for k in range(1001))
     with open(name := f"flat{level}.csv", "w") as file:
         file.write(f"RBW,9000\nHz,Peak (dBuV),CISPR AV (dBuV)\n{rows}")
     return name
@@ -100,3 +100,24 @@ def test_clicks_and_zero_span(level, result):
     assert (sure.outcome, clicks.outcome) == ("pass", result)
     assert "sign-assumed" in codes(clicks.warnings)
     assert "sign-assumed" in codes(zero_span(signal, CENTER, transducer="pad.csv", **IQ).warnings)
+
+
+@pytest.mark.parametrize(
+    ("section", "own", "code"),
+    [
+        ("pad.csv", "", "sign-assumed"),
+        ("lisn.csv", ', transducer = "cable.csv"', "transducer-dropped"),
+        ("pad.csv::correction", "", None),
+        ("lisn.csv", ', transducer = ["cable.csv", "none"]', None),
+    ],
+)
+def test_a_plc_plan(cispr, tmp_path, section, own, code):
+    flat(40)
+    (tmp_path / "plan.toml").write_text(
+        f'use = "indoor"\n[mains-idle]\ntransducer = "{section}"\n'
+        f'files = [{{ file = "flat40.csv"{own} }}]\n'
+    )
+    run = cispr("plc", "check", "plan.toml", "--json")
+    assert run.status == 3
+    doubts = [each for each in ("sign-assumed", "transducer-dropped") if each in run.out]
+    assert (doubts, "too low" in run.out) == ([code] if code else [], bool(code))

@@ -31,8 +31,8 @@ DIALECTS = {
     "0002.0000,-080.0\n0002.0050,-050.0\n0002.0100,-080.0\n",
     "tinySA": "2000000, -80.0 -81.0 \n2005000, -60.0 -50.0 \n2010000, -80.0 -81.0 \n",
     "tinySA console": "2000000 -8.0e+01 0.000\n2005000 -5.0e+01 0.000\n2010000 -8.0e+01 0.000\n",
-    "markers": "Marker,Frequency,Level\n1,2005000,-50\nTrace Data:(Unit:dBm)\nFrequency(Hz),Trace1\n"
-    "2000000,-80\n2005000,-50\n2010000,-80\n",
+    "markers": "Marker,Frequency,Level\n1,2005000,-50\nTrace Data:(Unit:dBm)\n"
+    "Frequency(Hz),Trace1\n2000000,-80\n2005000,-50\n2010000,-80\n",
     "start frequency": "Start Frequency,2 MHz\nUnit,dBm\n2000,-80\n2005,-50\n2010,-80\n",
     "signal list": "SIG,TRC,FREQ,PEAK AMPL (dBm),PEAK LL1 DELTA\n1,1,2000000,-80,9\n"
     "2,1,2005000,-50,9\n3,1,2010000,-80,9\n",
@@ -43,7 +43,7 @@ DIALECTS = {
 
 @pytest.mark.parametrize("name", DIALECTS)
 def test_dialects(load, name):
-    trace = load(DIALECTS[name])
+    trace = load(DIALECTS[name], detector="pk")
     assert trace.frequency.tolist() == [2e6, 2.005e6, 2.01e6]
     assert trace["pk"] == pytest.approx([DBM - 80, DBM - 50, DBM - 80], abs=1e-3)
     assert "trace-detector" not in blocking(trace)

@@ -45,9 +45,9 @@ class Corrections:
     """The displaced tables that were not named again. Empty, not None, if NONE was given."""
 
 
-def displacing(given: Iterable[Any], listed: Iterable[Any]) -> list[Any]:
+def displacing(given: list[Any], listed: Iterable[Any]) -> list[Any]:
     """The given transducers, with a record of the listed ones that they replace."""
-    return [*given, *(Displaced(name) for name in listed if not is_none(name))]
+    return [*(given or [NONE]), *(Displaced(name) for name in listed if not is_none(name))]
 
 
 def is_none(item: object) -> bool:

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from detectors.bench.config import TOML_TYPES
+from detectors.compliance.transducers.corrections import NONE, displacing, is_none
 from detectors.core.errors import OutputError
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.options import OPTIONS, READ, TRACE
 from detectors.core.outputs import StrPath, replacing
 from detectors.plc.declarations import statements_in
 from detectors.plc.inputs import PlanError, choose
+from detectors.text.tables.hints import split_name
 from detectors.text.toml_files import load_toml
 
 FORMAT_VERSION = 1
@@ -40,7 +42,11 @@ _TOP_KEYS = (
 _BENCH_KEYS = ("transducer", "offset", *READ, "dwell", "periodic", *TRACE)
 _PLACE_KEYS = ("polarisation", "angle", "height")
 _OWN_KEYS = {"mains-active": ("transmitting",), "telecom": ("quantity",), "radiated": ("site",)}
-_SPELLINGS = {"polarization": "polarisation", "transducers": "transducer"}
+_SPELLINGS = {
+    "polarization": "polarisation",
+    "transducers": "transducer",
+    "frequency-unit": "frequency_unit",
+}
 _AMBIENT_INHERITS = ("transducer", "offset", "distance")
 
 
@@ -190,6 +196,8 @@ def _entries(
     if height is not None and not HEIGHTS[0] <= height <= HEIGHTS[1]:
         raise PlanError(f"{place}: height = {height:g} is outside 1 to 4 m; give it in metres.")
     flags = {**shared, **_flags(table, keys, plan, place)}
+    if "transducer" in shared and "transducer" in table:
+        flags["transducer"] = displacing(flags["transducer"], shared["transducer"])
     return [Entry(path, flags, polarisation, angle, height, swept) for path in paths]
 
 
@@ -199,7 +207,7 @@ def _flags(
     flags: dict[str, Any] = {}
     for key in table.keys() & keys:
         if key == "transducer":
-            flags[key] = [_existing(name, plan, place) for name in _listed(table[key])]
+            flags[key] = [_transducer(name, plan, place) for name in _listed(table[key])]
         else:
             types = TOML_TYPES[OPTIONS[key].kind][0]
             flags[key] = _typed(table, key, types, place, f"what `cispr scan --{key}` takes")
@@ -249,6 +257,13 @@ def _matches(name: Any, plan: Path, place: str) -> list[Path]:
         if found:
             return [_existing(each, plan, place) for each in found]
     return [_existing(name, plan, place)]
+
+
+def _transducer(name: Any, plan: Path, place: str) -> str:
+    if is_none(name):
+        return NONE
+    file, hints = split_name(name) if isinstance(name, str) else (name, "")
+    return f"{_existing(file, plan, place)}{hints}"
 
 
 def _existing(name: Any, plan: Path, place: str) -> Path:

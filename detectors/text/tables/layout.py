@@ -27,9 +27,11 @@ class _Run:
     rows: list[Row] = field(default_factory=list)
 
 
-def find_blocks(text: str, name: str, error: type[InputError], hints: Hints) -> list[Block]:
+def find_blocks(
+    text: str, name: str, error: type[InputError], hints: Hints, separator: str | None = None
+) -> list[Block]:
     """The tables in a text. Each further one has a heading or titles of its own."""
-    table = split_table(text, name, error)
+    table = split_table(text, name, error, separator)
     lines = text.split("\n") if table.separator == SPACES else None
     runs, footer = _runs(table, lines, labelled=False)
     if not runs:

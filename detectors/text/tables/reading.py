@@ -33,7 +33,7 @@ def read_blocks(
             plain = next(filter(None, (dialect(text) for dialect in dialects)), text)
         except LayoutError as fault:
             raise error(f"{name}: {fault}") from None
-        found = find_blocks(plain, name, error, hints)
+        found = find_blocks(plain, name, error, hints, "\t" if sheet and plain is text else None)
         blocks += [replace(each, label=sheet) for each in found] if len(sheets) > 1 else found
     if not blocks:
         raise error(f"{path}: it has no rows of a frequency and a value; check that it is a table.")
