@@ -46,11 +46,13 @@ nav:
       - text-captures.md
       - receiver.md
       - corrections.md
+      - tables.md
   - Judging:
       - limits.md
       - verdict.md
       - warnings.md
       - results.md
+      - traces.md
       - reports.md
   - Further jobs:
       - analysis.md

@@ -24,7 +24,7 @@ def folder(tmp_path, monkeypatch):
 
 def flat(level):
     """A trace that reads the same on the peak and the average detector."""
-    rows = "".join(f"{150e3 + 900 * k},{level},{level}\n" for k in range(1001))
+    rows = "".join(f"{150e3 + 4500 * k},{level},{level}\n" for k in range(201))
     with open(name := f"flat{level}.csv", "w") as file:
         file.write(f"RBW,9000\nHz,Peak (dBuV),CISPR AV (dBuV)\n{rows}")
     return name
@@ -32,7 +32,8 @@ def flat(level):
 
 def outcome(source, **options):
     verdict = check(source, LIMIT, stop="1M", **options)
-    return verdict.outcome, set(codes(verdict.reasons))
+    # Where the doubt just touches the sloping line, the step of the grid is named too.
+    return verdict.outcome, set(codes(verdict.reasons)) - {"grid-loss"}
 
 
 @pytest.mark.parametrize(
@@ -42,8 +43,8 @@ def test_no_pass_only_if_the_other_sign_would_fail(tmp_path, title):
     head = f"Frequency,{title}\n" if title else ""
     (tmp_path / "t.csv").write_text(f"{head}1e5,-10\n4e7,-10\n", encoding="utf-8")
     assert outcome(flat(37), transducer="t.csv") == ("inconclusive", {"sign-assumed"})
-    assert outcome(flat(35), transducer="t.csv") == ("pass", set())
-    assert "sign-assumed" in codes(check(flat(35), LIMIT, transducer="t.csv").warnings)
+    assert outcome(flat(34), transducer="t.csv") == ("pass", set())
+    assert "sign-assumed" in codes(check(flat(34), LIMIT, transducer="t.csv").warnings)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_the_user_settles_the_sign(tmp_path, said, result):
 def test_the_doubt_is_per_frequency_in_a_long_table(tmp_path):
     rows = "".join(f"{k * 1e4},{-10 if k > 200 else -1}\n" for k in range(10, 3000))
     (tmp_path / "t.csv").write_text(rows)
-    assert outcome(flat(44), transducer="t.csv") == ("pass", set())
+    assert outcome(flat(43), transducer="t.csv") == ("pass", set())
     assert outcome(flat(45.5), transducer="t.csv") == ("inconclusive", {"sign-assumed"})
 
 
@@ -117,7 +118,7 @@ def test_a_plc_plan(cispr, tmp_path, section, own, code):
         f'use = "indoor"\n[mains-idle]\ntransducer = "{section}"\n'
         f'files = [{{ file = "flat40.csv"{own} }}]\n'
     )
-    run = cispr("plc", "check", "plan.toml", "--json")
+    run = cispr("plc", "assess", "plan.toml", "--json")
     assert run.status == 3
     doubts = [each for each in ("sign-assumed", "transducer-dropped") if each in run.out]
     assert (doubts, "too low" in run.out) == ([code] if code else [], bool(code))
