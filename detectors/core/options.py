@@ -36,7 +36,9 @@ _READ, _SCAN, _RULES = ("read",), ("scan",), ("rules",)
 # fmt: off
 _JUDGING = (
     Option("limit", "file", "NAME|FILE", "Limit to judge by; `cispr limits` lists them."),
-    Option("transducer", "file", "FILE", "LISN, probe, antenna or cable; repeatable.", many=True),
+    Option("transducer", "file", "FILE",
+           "LISN, probe, antenna or cable; repeatable. Hints: FILE::gain::MHz::column=3.",
+           many=True),
     Option("offset", "quantity", "DB", "Add this to every level."),
     Option("distance", "quantity", "M", "Metres to the antenna; moves a radiated limit.", _RULES),
     Option("margin", "quantity", "DB", "Pass only this far under the limit.", _RULES),
@@ -60,6 +62,9 @@ _TRACES = (
     Option("detector", "text", "NAME", "If a trace names none: pk ..."),
     _RBW,
     Option("unit", "text", "UNIT", "If a trace names none: dBm, dBuV ..."),
+    Option("frequency_unit", "text", "UNIT", "If a trace names none: kHz, MHz ..."),
+    Option("column", "quantity", "NAME", "A trace's column, by title or number.", many=True),
+    Option("table", "quantity", "NAME", "A trace's table or sheet, by name or number."),
 )
 _RECEIVING = (
     Option("step", "quantity", "HZ", "Grid step; default a quarter of the bandwidth.", _SCAN),

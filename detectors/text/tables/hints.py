@@ -61,7 +61,9 @@ class Hints:
         for name, given in flags.items():
             if given is not None and not getattr(self, "columns" if name == "column" else name):
                 key = name.replace("_", "-")
-                for value in [given] if isinstance(given, str | int) else given:
+                for value in (
+                    [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+                ):
                     hints = hints.plus(key, str(value), f"--{key} {value}")
         return hints
 
