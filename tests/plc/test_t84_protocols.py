@@ -268,4 +268,5 @@ def test_the_receivers_skirt_is_no_emission_above_450_khz(top, frequency, dbuv):
     wave += np.sqrt(2) * 10 ** (dbuv / 20 - 6) * np.sin(2 * np.pi * frequency * time(0.05, rate))
     result = plc.check_t84(wave, "general-spread", rated=0.01, load=LOAD, sample_rate=rate)
     assert failed(result) == (["terminal-voltage"] if dbuv > 56 else [])
+    assert "range-narrowed" not in codes(result)
     assert result["terminal-voltage"].value == approx(dbuv, abs=0.3)

@@ -46,7 +46,12 @@ def _voltage_beside_band(capture: Capture, notices: list[Notice]) -> Item:
         judge_measurement(each, make_setup(limit=VOLTAGE_LIMIT, start=start, stop=stop))
         for each, start, stop in parts
     ]
-    items = [_item("terminal-voltage", verdict, notices) for verdict in verdicts]
+    # The strip repeats the capture's warnings, and the user narrowed no range.
+    kept = [verdicts[0].reasons, *(verdict.warnings for verdict in verdicts[1:])]
+    items = [
+        _item("terminal-voltage", replace(verdict, warnings=_not_of_range(warnings)), notices)
+        for verdict, warnings in zip(verdicts, kept, strict=True)
+    ]
     item = items[verdicts.index(worst_verdict(verdicts))]
     if len(items) == 1:
         return unproven(item, f"no readings above {format_hz(_CLEAR)}")
@@ -56,6 +61,10 @@ def _voltage_beside_band(capture: Capture, notices: list[Notice]) -> Item:
         why = f"it takes 20 ms to tell 450 kHz to {format_hz(round(flat, -2))} from the signal"
         return unproven(item, why)
     return item
+
+
+def _not_of_range(notices: tuple[Notice, ...]) -> tuple[Notice, ...]:
+    return tuple(notice for notice in notices if notice.code != "range-narrowed")
 
 
 def field_item(

@@ -79,7 +79,9 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
         return ("other",)
     smoothing = max(round(rate / max(width, 2e3) / 4), 1)
     frequency = uniform_filter1d(frequency_of(samples, rate), smoothing)
-    if _dwells_on_two_tones(frequency):
+    # Hum or a filter's slope ripples the envelope of FM, but never empties it.
+    never_empty = np.percentile(power, 1) > 0.15 * power.mean()
+    if (never_empty or ripple < 0.08) and _dwells_on_two_tones(frequency):
         return ("fm",)
     has_states = any(power_line(samples, phases)[0] > 0.6 for phases in (4, 8))
     if ripple < 0.08:
@@ -87,8 +89,7 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
         spiky = np.mean((frequency - frequency.mean()) ** 4) > 4 * frequency.var() ** 2
         return ("pm", "fm") if has_states or spiky else ("fm", "other")
     kinds = ("pm", "other") if has_states or ripple < 0.35 else ("other", "pm")
-    # Hum or a filter's slope ripples the envelope of FM, but never empties it.
-    return (*kinds, "fm") if np.percentile(power, 1) > 0.15 * power.mean() else kinds
+    return (*kinds, "fm") if never_empty else kinds
 
 
 def _dwells_on_two_tones(frequency: Floats) -> bool:
