@@ -222,6 +222,13 @@ def test_declared_conditions_stay_text_and_change_no_verdict(assess, cispr, tmp_
     assert "NOT DECLARED" in page
 
 
+def test_a_plan_names_the_mains_frequency(assess, tmp_path):
+    np.save(tmp_path / "i.npy", np.random.default_rng(0).normal(0, 1e-4, 64_000))
+    plan = PLAN.replace('["idle.h5"]', '["i.npy"]\nrate = "64M"\nmains = 50')
+    assert not_passed(assess(plan=plan)) == {"mains-idle": "inconclusive"}
+    assert assess(plan=plan.replace("mains = 50", 'mains = "none"')).status == 0
+
+
 def test_the_plans_margin_applies(assess):
     assert not_passed(assess(plan="margin = 12\n" + PLAN)).keys() == {"mains-active", "radiated"}
 

@@ -39,7 +39,7 @@ _TOP_KEYS = (
     "declared",
     *TESTS,
 )
-_BENCH_KEYS = ("transducer", "offset", *READ, "dwell", "periodic", *TRACE)
+_BENCH_KEYS = ("transducer", "offset", *READ, "dwell", "periodic", "mains", *TRACE)
 _PLACE_KEYS = ("polarisation", "angle", "height")
 _OWN_KEYS = {"mains-active": ("transmitting",), "telecom": ("quantity",), "radiated": ("site",)}
 _SPELLINGS = {
