@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -12,7 +12,7 @@ from detectors.analysis import tuning
 from detectors.analysis.plottable import Plottable
 from detectors.analysis.repetition import RepetitionFinder
 from detectors.analysis.thinning import PeakThinner
-from detectors.analysis.tuning import Envelope, Progress, rounded
+from detectors.analysis.tuning import Envelope, LevelScale, Progress, rounded
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
@@ -23,16 +23,19 @@ from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.paths import shown
 from detectors.core.ranges import Floats
-from detectors.core.units import format_hz, format_seconds, parse_positive
+from detectors.core.units import LEVEL_UNITS, format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope
 from detectors.receiver.health import timing
 from detectors.receiver.health.checks import capture_warnings
+from detectors.receiver.receiver import LONGEST_REPEATED
+from detectors.receiver.scan import scan_capture
+from detectors.receiver.settings import SHORTEST_ONCE, ScanSettings
 
 MOST_POINTS = 4000
-_REPEAT_BELOW = 1.0
 _SETTLING = 3.0
 """Seconds after which detector and meter have forgotten that they started from rest."""
 _RUN_OUT = 1.0
+_DWELL_CODES = ("repetition-assumed", "whole-periods", "edge-event", "not-periodic")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,9 +118,9 @@ def zero_span(
     tracker, repeated, notices = None, False, timing.first_segment_warnings(capture)
     if stream.band.has_quasi_peak(stream.rbw):
         tracker = QuasiPeakTracker(stream.band, stream.interval, 1)
-        head = _take(blocks, _REPEAT_BELOW / stream.interval)
+        head = _take(blocks, SHORTEST_ONCE / stream.interval)
         blocks = chain(head, blocks)
-        short = capture.duration < _REPEAT_BELOW
+        short = capture.duration < SHORTEST_ONCE
         repeated = periodic or dwell == "repeat" or (dwell == "auto" and short)
         if repeated:
             _settle(tracker, capture, stream, np.concatenate(head) if short else None)
@@ -139,10 +142,23 @@ def zero_span(
         quasi_peak = max(quasi_peak, tracker.feed(silence)[1].max())
 
     mean, rms = total / thinner.count, math.sqrt(total_square / thinner.count)
-    readings = {"pk": peak, "qp": quasi_peak, "mean": mean, "rms": rms}
+    volts = {"pk": peak, "qp": quasi_peak, "mean": mean, "rms": rms}
+    readings = {name: float(scale.level(value)) for name, value in volts.items()}
     envelope, capacitor, meter = scale.level(thinner.highest).T
     repetition = finder.finish() if peak > _rounding_floor(capture) else None
     notices += [] if periodic else timing.edge_warnings(capture, stream.band.width_6db(stream.rbw))
+    if (
+        (periodic or dwell == "auto")
+        and capture.duration < LONGEST_REPEATED
+        and not capture.sequential
+    ):
+        scanned, said = _as_scanned(capture, scan, frequency, scale, bool(tracker))
+        if repeated and scanned["pk"] < readings["pk"] + 1:  # The same events, in whole periods.
+            capacitor, meter = (
+                trace + scanned["qp"] - readings["qp"] for trace in (capacitor, meter)
+            )
+        readings |= scanned
+        notices = [*timing.first_segment_warnings(capture), *said]
     return ZeroSpan(
         name=shown(capture.name),
         frequency=frequency,
@@ -153,7 +169,7 @@ def zero_span(
         envelope=envelope,
         quasi_peak=capacitor,
         meter=meter,
-        readings={name: float(scale.level(value)) for name, value in readings.items()},
+        readings=readings,
         duration=capture.duration,
         repetition_rate=repetition.rate if repetition else None,
         repetition_strength=round(repetition.strength, 2) if repetition else None,
@@ -161,6 +177,18 @@ def zero_span(
             [*capture_warnings([capture], [frequency], stream.rbw), *scale.warnings, *notices]
         ),
     ).drawn_to(plot)
+
+
+def _as_scanned(
+    capture: Capture, scan: ScanSettings, frequency: float, scale: LevelScale, with_qp: bool
+) -> tuple[dict[str, float], list[Notice]]:
+    """The scan's readings of a short capture, which it continues to whole periods."""
+    names = ("pk", "mean", "rms", "qp")[: 4 if with_qp else 3]
+    settings = replace(scan, frequencies=(frequency,), detectors=names, keep_dc=True)
+    spectrum = scan_capture(next(capture.each_segment()), settings)
+    said = [notice for notice in spectrum.warnings if notice.code in _DWELL_CODES]
+    correction = scale.db - LEVEL_UNITS[capture.unit][1]
+    return {name: float(spectrum[name][0]) + correction for name in names}, said
 
 
 def _take(blocks: Iterator[Envelope], samples: float) -> list[Envelope]:

@@ -1,7 +1,9 @@
 """The mains cycle, and how readings depend on how often an emission repeats."""
 
-import math
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from detectors.core.bounds import Bound
 from detectors.core.errors import SettingsError
@@ -31,11 +33,13 @@ def possible_cycles(mains: str | None) -> tuple[float, ...]:
     return tuple(cycle for name, cycle in MAINS_CYCLES.items() if mains in (name, UNSTATED))
 
 
-def rarer_bounds(code: str, message: str, factor: float) -> list[Bound]:
+def rarer_bounds(
+    code: str, message: str, factor: ArrayLike, frequency: ArrayLike = (0.0, 1e12)
+) -> list[Bound]:
     """Readings are too high if what was captured is really this many times rarer."""
     return [
         Bound.of(
-            code, message, "high", db=20 * math.log10(factor) * slope,
+            code, message, "high", frequency, db=20 * np.log10(factor) * slope,
             detectors=[name for name, own in BY_REPETITION.items() if own == slope],
         )
         for slope in sorted({*BY_REPETITION.values()})

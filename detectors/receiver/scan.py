@@ -97,7 +97,7 @@ def _scan(
     durations = [segment.record.duration or 0.0 for segment in receiver.segments]
     source = replace(
         describe_source(capture, durations, None), mains=receiver.mains,
-        bounds=tuple(dwell.dwell_bounds(receiver, jobs, levels)),
+        bounds=tuple(dwell.dwell_bounds(receiver, jobs, plan.frequency, levels)),
     )  # fmt: skip
     return Spectrum(
         plan.frequency, levels, unit, plan.rbw, plan.step, plan.coverage,

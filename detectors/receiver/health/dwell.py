@@ -63,7 +63,7 @@ def dwell_warnings(
 
 
 def dwell_bounds(
-    receiver: Receiver, jobs: Sequence[Job], levels: Mapping[str, Floats]
+    receiver: Receiver, jobs: Sequence[Job], frequency: Floats, levels: Mapping[str, Floats]
 ) -> list[Bound]:
     # Segments that share their frequencies give one reading, so only their largest bound counts.
     largest: dict[object, Bound] = {}
@@ -76,5 +76,6 @@ def dwell_bounds(
     shortest = min(jobs, key=lambda job: job.duration or LONGEST_CYCLE)
     duration = shortest.record.duration or LONGEST_CYCLE
     if count > 1 and shortest.dwell == "repeat" and duration < 0.999 * LONGEST_CYCLE:
-        bounds += segment_bounds(count, duration, max(shortest.duration or 0.0, shortest.interval))
+        measured = max(shortest.duration or 0.0, shortest.interval)
+        bounds += segment_bounds(count, duration, measured, frequency, levels)
     return bounds

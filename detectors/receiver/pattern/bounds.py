@@ -14,6 +14,8 @@ from detectors.receiver.pattern.choice import Pattern
 
 _LEAST_DOUBT = 0.15
 """In dB. The probes' own noise makes this much."""
+_STEADY = 0.3
+"""The dB from av to pk."""
 _MEMORY = math.e * 0.16
 """Seconds. A meter reads one short event as it would the mean of one in each such time."""
 
@@ -54,11 +56,22 @@ def pattern_bounds(job: Job, pattern: Pattern, levels: Mapping[str, Floats]) -> 
                 )  # fmt: skip
 
 
-def segment_bounds(count: int, duration: float, measured: float) -> list[Bound]:
+def segment_bounds(
+    count: int, duration: float, measured: float, frequency: Floats, levels: Mapping[str, Floats]
+) -> list[Bound]:
     """Each short segment was repeated without a gap, though its event may be rare."""
     message = (
         f"The {count} segments of {format_seconds(duration)} do not show what happened between "
         "them, and each was measured as if it repeated without a gap. Capture one record that "
         f"holds several of these events and lasts {format_seconds(LONGEST_CYCLE)} or more."
     )
-    return rarer_bounds("gaps-between-segments", message, _MEMORY / measured)
+    factors = np.full(len(frequency), max(_MEMORY / measured, 1))
+    if {
+        "pk",
+        "av",
+    } <= levels.keys():  # What is steady also before the trigger was not chosen by it.
+        factors[levels["pk"] - levels["av"] < _STEADY] = 1
+    order = np.argsort(frequency)
+    moves = np.diff(factors[order]) != 0
+    kept = order[np.r_[True, moves] | np.r_[moves, True]]
+    return rarer_bounds("gaps-between-segments", message, factors[kept], frequency[kept])

@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from detectors.capture.formats.sdr.sigmf_metadata import Metadata, parse_metadata
+from detectors.capture.formats.sdr.sigmf_metadata import CaptureEntry, Metadata, parse_metadata
 from detectors.capture.formats.sdr.tar_members import Member, is_tar, list_members, readable_members
 from detectors.capture.full_scale import full_scale_coding
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
@@ -15,6 +15,7 @@ META = ".sigmf-meta"
 DATA = ".sigmf-data"
 LARGEST_HASHED = 16 << 20
 """Hashing a larger file would take longer than scanning it."""
+_CLOCK_JITTER = 1e-3
 _COMPRESSED = (".sigmf.xz",)
 
 
@@ -143,19 +144,32 @@ def _segments(path: Path, data: Member, meta: Metadata, stride: int) -> list[_Se
         )
     edges = [0, *(capture.start for capture in meta.captures[1:]), total]
     segments: list[_Segment] = []
-    position, next_index = data.position, None
+    position, previous = data.position, None
     for capture, start, end in zip(meta.captures, edges, edges[1:], strict=False):
         position += capture.header_bytes
-        # Only the recorder's own sample counter shows that two captures are one unbroken run.
-        follows = next_index is not None and capture.stream_index == next_index
-        if follows and not capture.header_bytes and segments[-1].center == capture.center:
+        if previous and _continues(previous, capture, meta.sample_rate):
             segments[-1] = replace(segments[-1], length=segments[-1].length + end - start)
+            previous = capture
         elif end > start:
             segments.append(_Segment(position, end - start, capture.center))
+            previous = capture
+        else:
+            previous = None
         position += (end - start) * stride
-        counted = capture.stream_index is not None and end > start
-        next_index = (capture.stream_index or 0) + end - start if counted else None
     return segments
+
+
+def _continues(previous: CaptureEntry, entry: CaptureEntry, rate: float | None) -> bool:
+    """Whether the two are one unbroken run of samples, in the file and in time."""
+    length = entry.start - previous.start
+    if entry.header_bytes or entry.center != previous.center:
+        return False
+    if rate and entry.time is not None and previous.time is not None:
+        # A computer's clock stamps a buffer a little late, and that is no gap.
+        slack = max(entry.time_step, previous.time_step, length / rate / 2, _CLOCK_JITTER)
+        if entry.time - previous.time > length / rate + slack:
+            return False
+    return entry.stream_index - previous.stream_index == length
 
 
 def _check_whole(file: BinaryFile, data: Member, meta: Metadata, length: int) -> None:

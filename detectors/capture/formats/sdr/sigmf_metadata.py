@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,11 @@ class CaptureEntry:
     start: int
     center: float | None
     header_bytes: int
-    stream_index: int | None
+    stream_index: int
+    time: float | None
+    """Of its first sample, in seconds."""
+    time_step: float
+    """The last digit of `time`."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,8 @@ def parse_metadata(path: Path, data: bytes) -> Metadata:
             start - offset,
             entry.number("core:frequency"),
             entry.count("core:header_bytes"),
-            entry.count("core:global_index") if "core:global_index" in entry.values else None,
+            entry.count("core:global_index", start),
+            *_time_stamp(entry.text("core:datetime")),
         )
         for start, entry in zip(starts, entries, strict=True)
     ]
@@ -66,6 +72,16 @@ def parse_metadata(path: Path, data: bytes) -> Metadata:
         top.count("core:trailing_bytes"), top.text("core:dataset"), top.text("core:sha512"),
         top.text("core:hw") or top.text("core:recorder") or None,
     )  # fmt: skip
+
+
+def _time_stamp(text: str) -> tuple[float | None, float]:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None, 0.0
+    fraction = re.search(r"[.,](\d{1,6})", text)
+    step = 10.0 ** -len(fraction[1] if fraction else "")
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp(), step
 
 
 def _parse_json(path: Path, data: bytes) -> Any:
