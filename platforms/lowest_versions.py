@@ -12,7 +12,7 @@ for_users = [*project["dependencies"], *settings["build-system"]["requires"]]
 for name in extras.keys() - {"test", "docs"}:
     for_users += extras[name]
 
-names = {project["name"]}
+names = {project["name"], "import-linter"}  # The linter needs a newer Rich, and no test runs it.
 for line in (*[line.replace(">=", "==") for line in for_users], *extras["test"]):
     if (name := Requirement(line).name.lower()) not in names:
         names.add(name)

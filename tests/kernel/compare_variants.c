@@ -85,12 +85,17 @@ static void try_receiver(const Kernel *kernel, int style, int mode, float *out)
     const Detectors detectors = {63, 40, 0.03f, 0.002f, 0.9f, 0.14f, 300, 150, HISTORY};
     const int64_t row_ends[] = {3, 4, 11};
     const double length = BLOCKS * HOP * oversampling - (mode == ENVELOPES ? 13 : 13.4);
-    const Stretch stretch = {noise, 0, length, 1, row_ends, 3, GROUPS * LANES, out + MOST / 2};
-    const Scratch scratch = {envelope, BLOCKS, steps, energy};
+    const Stretch stretch = {
+        .blocks = noise, .length = length, .last = 1, .row_ends = row_ends, .rows = 3,
+        .columns = GROUPS * LANES, .row_levels = out + MOST / 2,
+    };
+    const Scratch scratch = {
+        .envelope = envelope, .kept_blocks = BLOCKS, .steps = steps, .energy = energy,
+    };
     memset(groups, 0, sizeof groups);
     memset(history, 0, sizeof history);
     if (mode == ENVELOPES) {
-        kernel->envelopes(&bank, &stretch, &scratch, GROUPS * LANES - 5, out);
+        kernel->envelopes(&bank, &stretch, &scratch, 0, GROUPS * LANES - 5, out);
         return;
     }
     if (mode == ONCE) {
