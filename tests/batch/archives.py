@@ -85,9 +85,9 @@ def start(*arguments, **options):
     return subprocess.Popen(command, **options)
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.002)
+        time.sleep(0.01 if sys.platform == "win32" else 0.002)  # Quick polling starves Wine.
     return value
