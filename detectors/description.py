@@ -1,8 +1,9 @@
 """What a capture holds, what it can show, and what the user must still supply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from detectors.bench.fitness import capture_fitness
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
@@ -60,6 +61,9 @@ class Description:
     missing: tuple[str, ...]
     """The arguments of `open_capture` that the file leaves to the user."""
     warnings: tuple[Notice, ...]
+    limit: str | None = None
+    advice: tuple[str, ...] = ()
+    """With a limit: the range, the sample rate and the length that suit it."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -78,10 +82,12 @@ class Description:
             "bands": [reach.to_json() for reach in self.bands],
             "missing": [options.OPTIONS[options.KEY_OF[name]].flag for name in self.missing],
             "warnings": [notice.to_json() for notice in self.warnings],
+            "limit": self.limit,
+            "advice": list(self.advice),
         }
 
 
-@takes_options(options.READ)
+@takes_options(options.INFO)
 def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
     """Tell what a capture holds, even one whose rate is unknown, like `cispr info`.
 
@@ -90,10 +96,15 @@ def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
     source : path or Capture
         The file that the instrument saved, or an open capture.
 
+    Notes
+    -----
+    With a `limit`, it also checks the samples and tells how to capture for that limit.
+
     Examples
     --------
     >>> detectors.describe("captures/converter.isf").unit
     'V'
+    >>> advice = detectors.describe("captures/converter.isf", limit="cispr32-b-mains").advice
     """
     if not isinstance(source, Capture):
         capture = inspect_capture(source, setup.read)
@@ -104,7 +115,7 @@ def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
     rate = None if "sample_rate" in capture.missing else capture.sample_rate
     samples = None if capture.sequential else len(capture)
     placed = rate is not None and "center" not in capture.missing
-    return Description(
+    description = Description(
         file=shown(capture.name),
         format=capture.format,
         instrument=capture.instrument,
@@ -121,6 +132,10 @@ def describe(source: StrPath | Capture, *, setup: Setup) -> Description:
         missing=capture.missing,
         warnings=capture.warnings,
     )
+    if setup.limit is None or not placed:
+        return description
+    warnings, advice = capture_fitness(capture, setup.limit, setup)
+    return replace(description, warnings=warnings, limit=setup.limit.name, advice=advice)
 
 
 def _bands(capture: Capture) -> tuple[BandReach, ...]:

@@ -167,6 +167,6 @@ def _finished(job: Job, record: Record, verdict: Verdict) -> Record:
 
 def _message(verdict: Verdict) -> str:
     """Why it is inconclusive in full, and the other warnings by their codes."""
-    parts = [str(reason) for reason in verdict.reasons]
+    parts = [*map(str, verdict.reasons), *verdict.advice]
     codes = dict.fromkeys(each.code for each in verdict.warnings if each not in verdict.reasons)
     return " ".join([*parts, f"warnings: {', '.join(codes)}"] if codes else parts)

@@ -22,7 +22,7 @@ _NEEDS = {
 _MOST_NAMES = 24
 
 
-@with_setup(options.READ)
+@with_setup(options.INFO)
 def command(
     capture: flags.CaptureFile,
     setup: "Setup",
@@ -30,9 +30,12 @@ def command(
 ) -> None:
     """Tell what a capture holds, which bands it covers and what you must still supply.
 
+    With --limit, it also checks the samples and tells which range, rate and length to use.
+
     \b
-    Example:
+    Examples:
       cispr info capture.isf
+      cispr info capture.isf --limit cispr32-b-mains --offset 10
     """
     from detectors.description import describe
 
@@ -60,6 +63,9 @@ def _rows(found: "Description") -> Iterator[tuple[str, list[str]]]:
     yield "Unit", [_UNITS.get(found.unit, found.unit)]
     yield "Bands", _bands(found)
     yield "To supply", [_NEEDS[name] for name in found.missing] or ["nothing"]
+    if found.limit:
+        yield "Limit", [found.limit]
+        yield "Advice", list(found.advice)
 
 
 def _channels(found: "Description") -> str:

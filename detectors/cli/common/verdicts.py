@@ -30,6 +30,10 @@ def print_verdict(verdict: "Verdict", as_json: bool = False) -> None:
         say(_conclusion(verdict))
     for reason in verdict.reasons:
         say(f"  [{reason.code}] {reason.message}")
+    if verdict.advice:
+        say("To measure again:")
+    for line in verdict.advice:
+        say(f"  {line}")
 
 
 def _print_heading(verdict: "Verdict") -> None:

@@ -8,9 +8,12 @@ import numpy as np
 
 from detectors.compliance.limits.limit import Limit
 from detectors.core.bounds import Bound
-from detectors.core.ranges import Floats, Ranges, describe
+from detectors.core.ranges import Floats, Ranges, describe, intersect
 from detectors.core.units import LEVEL_UNITS, format_hz, format_quantity, format_seconds
-from detectors.spectrum.spectrum import Source
+from detectors.spectrum.spectrum import Source, Spectrum
+from detectors.spectrum.bounding import bound_correction
+from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.judged_ranges import asked_ranges
 
 CLEARANCE = 10.0
 """The dB by which the noise floor should stay under the limit."""
@@ -38,19 +41,49 @@ class Task:
     """As measured."""
     correction: Callable[[Floats], Floats]
     margin: float = 0.0
+    bounds_corrected: bool = False
+    """The sources' bounds have the correction in them already, as after a mixed merge."""
 
-    def headroom(self, noise: Bound) -> tuple[float, float]:
+    @classmethod
+    def of(cls, spectrum: Spectrum, limit: Limit, rules: Rules) -> "Task":
+        applied, order = spectrum.correction, np.argsort(spectrum.frequency)
+
+        def correction(where: Floats) -> Floats:
+            if applied is None or applied.measured is not None:
+                return bound_correction(spectrum, where)
+            return np.asarray(np.interp(where, spectrum.frequency[order], applied.db[order]))
+
+        ranges = intersect(limit.ranges, asked_ranges(spectrum, rules))
+        mixed = applied is not None and applied.measured is None
+        return cls(limit, ranges, spectrum.measured_unit, correction, rules.margin, mixed)
+
+    def noise_headroom(self, source: Source) -> tuple[float, float]:
+        floors = (bound for bound in source.bounds if bound.effect == "noise")
+        rooms = (self.headroom(floor, self.bounds_corrected) for floor in floors)
+        return min(rooms, default=(math.inf, math.nan))
+
+    def headroom(self, noise: Bound, corrected: bool = False) -> tuple[float, float]:
         """The least dB by which a noise floor stays under the limit, and the frequency."""
         least = (math.inf, math.nan)
-        for line in self.limit.lines:
+        for line in self.limit.lines if self.ranges else ():
             parts = [np.geomspace(max(low, 1), high, _POINTS) for low, high in self.ranges]
             where = np.concatenate(parts)
             where = where[(where >= noise.frequency[0]) & (where <= noise.frequency[-1])]
             reading = noise.reading(where, line.detector, line.bandwidth, highest=False)
-            room = line.at(where) - self.margin - reading - self.correction(where)
+            room = line.at(where) - self.margin - reading - (0 if corrected else self.correction(where))
             if np.isfinite(room).any():
                 least = min(least, (float(np.nanmin(room)), float(where[np.nanargmin(room)])))
         return least
+
+
+def advice_for(spectrum: Spectrum, limit: Limit, rules: Rules) -> tuple[str, ...]:
+    """Of merged inputs, for the one whose noise is nearest to the limit."""
+    task = Task.of(spectrum, limit, rules)
+    clipped = any(notice.code == "clipped" for notice in spectrum.warnings)
+    sources = spectrum.sources or (Source("spectrum"),)
+    if clipped:
+        return capture_advice(max(sources, key=lambda each: each.swing or 0.0), task, True)
+    return capture_advice(min(sources, key=lambda each: task.noise_headroom(each)[0]), task, False)
 
 
 def capture_advice(source: Source, task: Task, clipped: bool) -> tuple[str, ...]:
@@ -59,15 +92,14 @@ def capture_advice(source: Source, task: Task, clipped: bool) -> tuple[str, ...]
         return ()
     if source.sample_rate is None:
         return (_for_receiver(task), f"With an oscilloscope: {_rate_and_length(source, task)}")
-    floors = [task.headroom(bound) for bound in source.bounds if bound.effect == "noise"]
-    room, where = min(floors, default=(math.inf, math.nan))
+    room, where = task.noise_headroom(source)
     lines = []
     if room < CLEARANCE and not clipped:
         lines.append(
             f"The noise floor is {abs(room):.0f} dB {'under' if room > 0 else 'over'} the limit at "
             f"{format_hz(float(f'{where:.3g}'))}. It should be {CLEARANCE:g} dB under it."
         )
-    if source.center is not None:
+    if source.center is not None or task.unit == "dBFS":
         return (*lines, *_for_radio(source, source.sample_rate, task, clipped))
     if source.swing is not None or source.code_step is not None:
         lines += _vertical_range(source, task, clipped)

@@ -8,7 +8,6 @@ import numpy as np
 from detectors.core.bounds import UNBOUNDED, Bound
 from detectors.core.ranges import Floats
 
-_AVERAGING = ("av", "mean", "rms", "rmsav")
 _LEAST_SHARE = 10 ** (-UNBOUNDED / 20)
 
 
@@ -57,8 +56,10 @@ class Readings:
         if bound.effect == "low":
             return np.fmin(db, 20 * np.log10(1 + share))
         left = 1 - share  # No detector reads more on a sum than the sum of its readings.
-        if bound.effect == "noise" and detector in _AVERAGING and "pk" in self.levels:
-            # Under a steady signal the noise adds only as power; the peak tells how steady it is.
+        if bound.effect == "noise" and "pk" in self.levels:
             noise = np.nan_to_num(10 ** ((own - self.levels["pk"][part]) / 20)).clip(max=1)
-            left = np.minimum(left / (np.hypot(1, noise) - noise), 1)
+            if detector == "qp":  # It follows the peaks, which the noise changes little.
+                left = 1 - np.maximum(noise, share**2)
+            elif detector != "pk":  # Under a steady signal, noise adds only as power.
+                left = np.minimum(left / (np.hypot(1, noise) - noise), 1)
         return np.fmin(db, -20 * np.log10(np.maximum(left, _LEAST_SHARE)))

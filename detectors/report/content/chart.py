@@ -21,7 +21,9 @@ GREEN = "#1e7b3c"
 BLUE = "#1558b0"
 GREY = "#8795a1"
 
-_OUTCOME_COLORS = {"pass": GREEN, "fail": RED, "inconclusive": AMBER, "missing": AMBER}
+QUALIFIED_PASS = "pass with caution"
+
+_OUTCOME_COLORS = {"pass": GREEN, QUALIFIED_PASS: AMBER, "fail": RED, "inconclusive": AMBER, "missing": AMBER}
 _MOST_RANGE = 70.0
 """In dB under the lowest limit or the highest reading; digital silence lies far below."""
 # Sideways in label widths and upwards in points, the nearest first.

@@ -12,6 +12,9 @@ from detectors.compliance.verdict.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.detector_table import DETECTORS
 from detectors.core.ranges import EVERYTHING, Floats, clip, describe, intersect, subtract, union
+from detectors.core.ranges import within
+from detectors.spectrum.bounding import bound_correction
+from detectors.compliance.verdict.advice import CLEARANCE, Task
 from detectors.core.units import display_unit, format_hz
 from detectors.report.content import wording
 from detectors.report.content.chart import (
@@ -19,6 +22,7 @@ from detectors.report.content.chart import (
     BLUE,
     GREY,
     INK,
+    QUALIFIED_PASS,
     RED,
     Axis,
     Chart,
@@ -41,6 +45,13 @@ DETECTOR_COLORS = {
 # Red belongs to the limits.
 RESULT_COLORS = ("#d9730d", BLUE, "#13795b", "#7b4fa3", "#52606d", "#857200")
 _MARKERS_IN_OVERLAY = 3
+_FLOOR_POINTS = 400
+# These say what was done or asked for, and cast no doubt on a pass.
+_NO_CAUTION = {
+    "bands-left-out", "correction-replaced", "frequencies-excluded", "interrupted",
+    "interval-raised", "missing-font", "no-final-measurement", "no-quasi-peak", "range-narrowed",
+    "range-trimmed", "resampled", "uncertainty-added",
+}  # fmt: skip
 _UNNAMED = {None, "", "samples", "IQ"}
 
 
@@ -86,6 +97,18 @@ def narrowing(verdict: Verdict) -> str:
     return "; ".join(filter(None, (part, *verdict.choices)))
 
 
+def caution(verdict: Verdict) -> str:
+    """The warnings that qualify a pass."""
+    codes = dict.fromkeys(each.code for each in verdict.warnings if each.code not in _NO_CAUTION)
+    return f"caution: {', '.join(codes)}" if codes and verdict.outcome == "pass" else ""
+
+
+def shown_outcome(verdict: Verdict) -> str:
+    """Every capture of under a second is repeated, so that alone leaves a pass green."""
+    codes = {each.code for each in verdict.warnings} - _NO_CAUTION - {"repetition-assumed"}
+    return QUALIFIED_PASS if codes and verdict.outcome == "pass" else verdict.outcome
+
+
 def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     verdict = as_verdict(result)
     spectrum, limit = verdict.spectrum, verdict.limit
@@ -99,19 +122,19 @@ def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     ]
     if len(traces) == 1:
         traces = [replace(traces[0], color=BLUE)]
-    curves = (*traces, *limit_curves([limit] if limit else []))
+    curves = (*traces, *_noise_floor(verdict), *limit_curves([limit] if limit else []))
     markers = tuple(
         _marker(str(number), emission, verdict, RED if fails(emission, verdict) else INK)
         for number, emission in enumerate(verdict.emissions, 1)
     )
     channels = {source.channel for source in spectrum.sources}
     channel = f", channel {channels.pop()}" if len(channels) == 1 and channels - _UNNAMED else ""
-    about = (limit.title if limit else "", narrowing(verdict), *(r.code for r in verdict.reasons))
+    about = (limit.title if limit else "", narrowing(verdict), *(r.code for r in verdict.reasons), caution(verdict))
     return Chart(
         x, level_axis(spectrum.unit, x, curves, markers), curves, markers,
         tuple(_shades(verdict, x, "")), title=capture_names(spectrum) + channel,
         subtitle="; ".join(dict.fromkeys(filter(None, about))),
-        outcome=verdict.outcome if limit else "", conclusion=conclusion(verdict),
+        outcome=shown_outcome(verdict) if limit else "", conclusion=conclusion(verdict),
     )  # fmt: skip
 
 
@@ -149,7 +172,7 @@ def _overlay(results: Sequence[tuple[str, str, Verdict]]) -> Chart:
             markers.append(_marker(f"{letter}{number}", emission, verdict, color))
         shades += _shades(verdict, x, f" in {letter}")
         if verdict.limit:
-            parts = (verdict.outcome.upper(), conclusion(verdict), narrowing(verdict))
+            parts = (shown_outcome(verdict).upper(), conclusion(verdict), narrowing(verdict))
             summary.append(f"{letter}: {', '.join(filter(None, parts))}")
     limits = list({v.limit.pieces: v.limit for v in verdicts if v.limit}.values())
     # The quieter result goes in front, where the other cannot hide it.
@@ -207,6 +230,27 @@ def _traces(verdict: Verdict, detector: str, name: str, color: str) -> Iterator[
         elif np.isfinite(level).any():
             darker = _mixed(color, 0, 1 - 0.65**depth)
             yield Curve(f"{name}, {format_hz(layer.rbw[0])}", frequency, level, darker, limit=limit)
+
+
+def _noise_floor(verdict: Verdict) -> Iterator[Curve]:
+    """What the instrument alone reads, if that comes near the limit."""
+    spectrum, limit = verdict.spectrum, verdict.limit
+    if limit is None:
+        return
+    task = Task.of(spectrum, limit, verdict.rules)
+    if all(task.noise_headroom(source)[0] >= CLEARANCE for source in spectrum.sources):
+        return
+    detector = max(limit.detectors, key=DETECTORS.index)
+    kept = np.unique(np.geomspace(1, len(spectrum), _FLOOR_POINTS).astype(int) - 1)
+    kept = np.argsort(spectrum.frequency)[kept]
+    frequency, rbw = spectrum.frequency[kept], spectrum.rbw[kept]
+    level = np.full(len(kept), np.nan)
+    for bound in (b for source in spectrum.sources for b in source.bounds if b.effect == "noise"):
+        for width in set(rbw.tolist()):
+            own = (rbw == width) & within(frequency, ((bound.frequency[0], bound.frequency[-1]),))
+            level[own] = np.fmax(level[own], bound.reading(frequency[own], detector, width, False))
+    level += bound_correction(spectrum, frequency)
+    yield Curve(f"Noise floor ({detector.upper()})", frequency, level, INK, "dotted")
 
 
 def _marker(label: str, emission: Emission, verdict: Verdict, color: str) -> Marker:

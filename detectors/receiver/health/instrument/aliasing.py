@@ -19,6 +19,8 @@ _SKIRT = 10 ** (32 / 10)
 """How far ringing with a Q of 30 can stand above its own skirt at half the rate."""
 _TOP_BANDS = slice(-4, -1)
 _PULSED = 1.5
+_JUMP = 8.0
+"""In times the noise: the least step from one sample to the next that marks a pulse."""
 _COMB_SAMPLES = 1 << 17
 _LEAST_LINES = 5
 
@@ -30,11 +32,12 @@ def aliasing_bound(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound]:
     mean = power.mean(axis=0).reshape(BANDS, -1)
     quiet = np.maximum(spectra.quiet_times, max(spectra.step or 0.0, 2 * spectra.noise) ** 2 / 4)
     pulsed = float((mean.mean(axis=1) - _PULSED * quiet)[_TOP_BANDS].min())
-    if pulsed <= 0:
+    at_half_rate = pulsed + (_PULSED - 1) * float(quiet[_TOP_BANDS].min()) if pulsed > 0 else 0.0
+    at_half_rate = at_half_rate or _weak_pulses_at_half_rate(spectra)
+    if not at_half_rate:
         return
-    at_half_rate = pulsed + (_PULSED - 1) * float(quiet[_TOP_BANDS].min())
     # A band's steady line counts for more than its share of the band's power.
-    strength = np.maximum(mean.mean(axis=1), mean.max(axis=1) / 8)
+    strength = np.maximum(mean.mean(axis=1), mean.max(axis=1) / 8) - spectra.noise**2
     share = np.minimum(_SKIRT * at_half_rate / np.maximum(strength, 1e-30), 1)
     lines = _fine_spectrum(excerpts)
     share[[share[band] > 0.1 and _is_own_comb(lines, band) for band in range(BANDS)]] = 0
@@ -51,6 +54,26 @@ def aliasing_bound(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound]:
         np.repeat(spectra.edges(), 2)[1:-1] + np.tile([0, -1e-9 * rate], BANDS),
         db=np.repeat(np.where(doubted, UNBOUNDED, -10 * np.log10(1 - share * ~doubted)), 2),
     )
+
+
+def _weak_pulses_at_half_rate(spectra: Spectra) -> float:
+    """The same power from the pulses alone, where noise hides it in the mean; 0 if none shows."""
+    values = spectra.frames.ravel()
+    jumps = np.abs(np.diff(values, append=values[-1])).reshape(-1, 4 * BANDS)
+    highest = np.pad(jumps.max(axis=1), 1, constant_values=np.inf)
+    pulsed = highest[1:-1] > np.maximum(highest[:-2], highest[2:]).clip(_JUMP * spectra.noise)
+    rows = np.flatnonzero(pulsed)
+    starts = (rows * jumps.shape[1] + jumps[rows].argmax(axis=1))[:, None] + np.r_[-BANDS:BANDS]
+    # The joins between frames are no pulses.
+    size = spectra.frames.shape[1]
+    starts = starts[starts[:, 0] // size == starts[:, -1] // size]
+    if not len(starts):
+        return 0.0
+    quiet = float(spectra.quiet_times[_TOP_BANDS].mean())
+    excess = float(power_of(transformed(values[starts]))[:, _TOP_BANDS].mean()) - quiet
+    if excess <= quiet * (0.3 + 4 / len(starts) ** 0.5):
+        return 0.0
+    return float(excess * 3 / 8 * starts.size / values.size)
 
 
 def _fine_spectrum(excerpts: Excerpts) -> Block:
