@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.judged_ranges import asked_ranges
+from detectors.compliance.verdict.rules import Rules
 from detectors.core.bounds import Bound
 from detectors.core.ranges import Floats, Ranges, describe, intersect
 from detectors.core.units import LEVEL_UNITS, format_hz, format_quantity, format_seconds
-from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.spectrum.bounding import bound_correction
-from detectors.compliance.verdict.rules import Rules
-from detectors.compliance.verdict.judged_ranges import asked_ranges
+from detectors.spectrum.spectrum import Source, Spectrum
 
 CLEARANCE = 10.0
 """The dB by which the noise floor should stay under the limit."""
@@ -70,7 +70,12 @@ class Task:
             where = np.concatenate(parts)
             where = where[(where >= noise.frequency[0]) & (where <= noise.frequency[-1])]
             reading = noise.reading(where, line.detector, line.bandwidth, highest=False)
-            room = line.at(where) - self.margin - reading - (0 if corrected else self.correction(where))
+            room = (
+                line.at(where)
+                - self.margin
+                - reading
+                - (0 if corrected else self.correction(where))
+            )
             if np.isfinite(room).any():
                 least = min(least, (float(np.nanmin(room)), float(where[np.nanargmin(room)])))
         return least

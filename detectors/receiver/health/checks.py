@@ -67,7 +67,7 @@ def capture_warnings(
 
 def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[Bound]:
     capture, step = excerpts.capture, spectra.step
-    digitised = step is not None and codes.flickers(excerpts.frames.real, step)
+    digitised = step and (spectra.noise > 0.4 * step or codes.flickers(excerpts.frames.real, step))
     if capture.synthetic or not (capture.from_instrument or digitised):
         return
     most = noise.most_own_error(excerpts, step)

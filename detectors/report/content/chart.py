@@ -23,7 +23,13 @@ GREY = "#8795a1"
 
 QUALIFIED_PASS = "pass with caution"
 
-_OUTCOME_COLORS = {"pass": GREEN, QUALIFIED_PASS: AMBER, "fail": RED, "inconclusive": AMBER, "missing": AMBER}
+_OUTCOME_COLORS = {
+    "pass": GREEN,
+    QUALIFIED_PASS: AMBER,
+    "fail": RED,
+    "inconclusive": AMBER,
+    "missing": AMBER,
+}
 _MOST_RANGE = 70.0
 """In dB under the lowest limit or the highest reading; digital silence lies far below."""
 # Sideways in label widths and upwards in points, the nearest first.

@@ -6,15 +6,22 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from detectors.compliance.verdict.advice import CLEARANCE, Task
 from detectors.compliance.verdict.emissions import Emission
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.detector_table import DETECTORS
-from detectors.core.ranges import EVERYTHING, Floats, clip, describe, intersect, subtract, union
-from detectors.core.ranges import within
-from detectors.spectrum.bounding import bound_correction
-from detectors.compliance.verdict.advice import CLEARANCE, Task
+from detectors.core.ranges import (
+    EVERYTHING,
+    Floats,
+    clip,
+    describe,
+    intersect,
+    subtract,
+    union,
+    within,
+)
 from detectors.core.units import display_unit, format_hz
 from detectors.report.content import wording
 from detectors.report.content.chart import (
@@ -34,6 +41,7 @@ from detectors.report.content.chart import (
 )
 from detectors.report.content.limit_curves import limit_curves
 from detectors.report.content.thinning import with_gaps
+from detectors.spectrum.bounding import bound_correction
 from detectors.spectrum.overlaps import layers
 from detectors.spectrum.spectrum import Spectrum
 
@@ -129,7 +137,12 @@ def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     )
     channels = {source.channel for source in spectrum.sources}
     channel = f", channel {channels.pop()}" if len(channels) == 1 and channels - _UNNAMED else ""
-    about = (limit.title if limit else "", narrowing(verdict), *(r.code for r in verdict.reasons), caution(verdict))
+    about = (
+        limit.title if limit else "",
+        narrowing(verdict),
+        *(r.code for r in verdict.reasons),
+        caution(verdict),
+    )
     return Chart(
         x, level_axis(spectrum.unit, x, curves, markers), curves, markers,
         tuple(_shades(verdict, x, "")), title=capture_names(spectrum) + channel,

@@ -91,7 +91,9 @@ def radio_file(folder, kind, amplitude):
     if kind == "cs16":
         codes.astype("<i2").tofile(path := folder / "radio_1M_250k.cs16")
     elif kind == "wav":
-        with wave.open(str(path := folder / "baseband_1000000Hz_12-00-00_01-01-2024.wav"), "wb") as f:
+        with wave.open(
+            str(path := folder / "baseband_1000000Hz_12-00-00_01-01-2024.wav"), "wb"
+        ) as f:
             f.setparams((2, 2, 250_000, 0, "NONE", ""))
             f.writeframes(np.rint((codes + 0.6) / 128 * 32767).astype("<i2").tobytes())
     else:
@@ -120,7 +122,13 @@ def test_a_pipe_that_clips_only_for_a_moment(tmp_path):
 
 
 def test_no_real_file_is_clipped_by_its_samples_alone(real_captures):
-    names = ("keysight-bin/*.bin", "rigol-bin/*.bin", "lecroy-trc/*.trc", "tek-isf/T0*", "iq-wav/*.wav")
+    names = (
+        "keysight-bin/*.bin",
+        "rigol-bin/*.bin",
+        "lecroy-trc/*.trc",
+        "tek-isf/T0*",
+        "iq-wav/*.wav",
+    )
     checked = 0
     for path in (path for name in names for path in real_captures.glob(name)):
         try:

@@ -19,6 +19,7 @@ from detectors.capture.formats.timed.spacing import sampled_steps
 from detectors.capture.samples import Block, Samples
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice
+from detectors.core.quantiles import weighted_quantile
 from detectors.core.units import format_hz, format_quantity, format_seconds
 
 USABLE_FRACTION = 0.4
@@ -65,7 +66,7 @@ def plan_resampling(
             f"must give between 1 and {MOST_SAMPLES} samples in each run; choose another --rate."
         )
     # By time, not by count: a simulator crowds most of its points around a few edges.
-    typical = _weighted_quantile(steps, steps, 0.5)
+    typical = weighted_quantile(steps, steps, 0.5)
     message = (
         f"The uneven time steps (typically {format_seconds(typical)}) were resampled to "
         f"{format_quantity(rate, 'S/s')} through an anti-aliasing filter; --rate sets another "
@@ -88,12 +89,6 @@ def _natural_rate(steps: Floats, span: float, mean_step: float) -> float:
     affordable = min(max(_QUICK_SAMPLES / span, _RATE_FOR_30_MHZ), _MOST_DEFAULT_SAMPLES / span)
     ceiling = min(affordable, max(_RATE_FOR_1_GHZ, 1000 / span))
     return min(wanted, rounds[max(bisect_right(rounds, ceiling) - 1, 0)])
-
-
-def _weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
-    order = np.argsort(values)
-    total = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(total, share * total[-1])]])
 
 
 def _span(times: Column) -> float:
@@ -131,7 +126,7 @@ class ResampledSamples(Samples):
             np.abs(np.concatenate([np.diff(part) for part in column.excerpts(16, 1024)]))
             for column in (self._times, self._values)
         )
-        step = _weighted_quantile(steps, np.nan_to_num(moves), 0.75) * self._seconds
+        step = weighted_quantile(steps, np.nan_to_num(moves), 0.75) * self._seconds
         return max(step, _SHORTEST_STEP)
 
     def _smoothed(self, first: int, count: int) -> Floats:

@@ -10,9 +10,10 @@ import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.bounds import UNBOUNDED, Bound
+from detectors.core.quantiles import quantile
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_quantity
-from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.health.instrument.noise import BANDS, Spectra, power_of, transformed
 
 _SKIRT = 10 ** (32 / 10)

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from detectors.capture.samples import Block
-from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.core.quantiles import quantile
+from detectors.receiver.health.instrument.excerpts import Excerpts
 
 _EVIDENCE = 7.0
 """Chance gives this much once in e to this power."""

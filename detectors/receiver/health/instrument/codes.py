@@ -8,8 +8,9 @@ import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.bounds import Bound
+from detectors.core.quantiles import quantile, weighted_quantile
 from detectors.core.units import format_quantity
-from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.levels import to_db
 
 _MANY_LEVELS = 64
@@ -22,14 +23,17 @@ _LARGEST_LOSS = 0.4
 def code_step(excerpts: Excerpts) -> float | None:
     """The spacing of the levels that the samples take, or else what the file says."""
     capture, values = excerpts.capture, excerpts.frames.real
-    gaps = np.diff(np.sort(values[:: max(len(values) // 8, 1)], axis=None))
-    gaps = gaps[gaps > 0].astype(float)
-    if not len(gaps):
+    rises = np.diff(np.sort(values[:: max(len(values) // 8, 1)], axis=None))
+    places = np.flatnonzero(rises)
+    if not len(places):
         return capture.quantum
-    step = float(quantile(gaps, 0.25))
+    # Crowded levels have their neighbours beside them; the few samples on a pulse skip codes.
+    counts = np.diff(np.r_[-1, places, len(rises)])
+    gaps, weights = rises[places].astype(float), np.minimum(counts[:-1], counts[1:])
+    in_steps = gaps / weighted_quantile(gaps, weights, 0.25)
     # Printing with few digits moves each level a little.
-    single = np.abs(gaps / step - 1) < 0.2
-    if single.mean() < 0.5 or np.mean(np.abs(gaps / step - np.rint(gaps / step)) < 0.2) < 0.8:
+    single, whole = np.abs(in_steps - 1) < 0.2, np.abs(in_steps - np.rint(in_steps)) < 0.2
+    if np.average(single, weights=weights) < 0.5 or np.average(whole, weights=weights) < 0.8:
         return capture.quantum
     step = float(gaps[single].mean())
     if step < 4e-7 * max(-excerpts.low, excerpts.high):  # The steps of single precision.

@@ -60,8 +60,3 @@ class Excerpts:
         size, block = self.frames.shape[1], next(self.near_extreme(+1, 0.0))
         start = int(np.clip(np.argmax(block.real) - size // 2, 0, max(len(block) - size, 0)))
         return block[start : start + size]
-
-
-def quantile(values: Block, share: float, axis: int = -1) -> Block:
-    """NumPy's own is several times slower, and imports much."""
-    return np.asarray(np.sort(values, axis).take(int(share * (values.shape[axis] - 1) + 0.5), axis))

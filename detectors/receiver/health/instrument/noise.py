@@ -8,9 +8,10 @@ import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.bounds import Bound
+from detectors.core.quantiles import quantile
 from detectors.core.ranges import Floats
 from detectors.core.units import format_quantity
-from detectors.receiver.health.instrument.excerpts import Excerpts, quantile
+from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.levels import to_db
 
 BANDS = 32
