@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from detectors.capture.samples import Block
-from detectors.core.quantiles import quantile
+from detectors.receiver.health.instrument.codes import flickers
 from detectors.receiver.health.instrument.excerpts import Excerpts
 
 _EVIDENCE = 7.0
@@ -26,8 +26,12 @@ _BLOCK = 1 << 20
 def clipped_count(excerpts: Excerpts, step: float | None, noise: float) -> int:
     """How many values sit at rails that only the samples show. Of a pipe, at least how many."""
     span = excerpts.high - excerpts.low
-    noise = min(noise, _roughness(excerpts))
-    if step is None and noise < _LEAST_NOISE * span:
+    rough = _roughness(excerpts)
+    if math.isinf(rough) and not (excerpts.capture.from_instrument or span < 4100 * (step or 0)):
+        return 0  # The edges of a simulated square wave also fill the spectrum.
+    # The silence at a rail lowers the spectrum's floor, and a fast signal raises the roughness.
+    noise = rough if rough < 2 * (step or 0) else min(noise, rough)
+    if noise < _LEAST_NOISE * span and not (step and flickers(excerpts.frames.real, step)):
         return 0
     widths = [step or noise / 2]
     if excerpts.capture.sdr and widths[0] < span / 400:
@@ -48,8 +52,9 @@ def _roughness(excerpts: Excerpts) -> float:
         return 0.0
     if clear.sum() < 64:  # A fast signal, of which the spectrum tells.
         return math.inf
-    # The lower quartile of a Gaussian's size is 0.319, and the differences gain root 70.
-    return float(quantile(np.abs(np.diff(values, 4)[clear]), 0.25)) / (0.319 * math.sqrt(70))
+    sizes = np.sort(np.abs(np.diff(values, 4)[clear]))
+    # The smaller half of a Gaussian's sizes has a mean of 0.325. The differences gain root 70.
+    return float(sizes[: len(sizes) // 2].mean()) / (0.325 * math.sqrt(70))
 
 
 def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: float | None) -> bool:
@@ -74,8 +79,12 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
     # A radio's rails are a power of two apart. A scope's may be a few codes less.
     whole = step is not None and any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
     if noise < _DITHERED * width:
-        levels = np.count_nonzero(np.diff(np.sort(excerpts.frames.real, axis=None)))
-        digitised = step is not None and (whole or noise > 0.2 * width) and levels > 16
+        values = excerpts.frames.real
+        levels = np.count_nonzero(np.diff(np.sort(values, axis=None)))
+        # With so little noise, a quiet baseline piles up too.
+        baseline = np.mean(np.abs(values - extreme) < 1.5 * width) > 0.4
+        noisy = not baseline and (noise > 0.2 * width or flickers(values, width))
+        digitised = step is not None and (whole or noisy) and levels > 16
         sdr = excerpts.capture.sdr and noise > _LEAST_NOISE * codes * width
         return (digitised or sdr) and at > 4 * beside + 8
     # Under Gaussian noise, the counts in three neighbouring codes have this ratio at least.

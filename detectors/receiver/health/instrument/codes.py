@@ -13,7 +13,7 @@ from detectors.core.units import format_quantity
 from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.levels import to_db
 
-_MANY_LEVELS = 64
+_MANY_LEVELS = 12
 _LEAST_FLICKERS = 12
 _NEGLIGIBLE = 0.1
 _LARGEST_LOSS = 0.4

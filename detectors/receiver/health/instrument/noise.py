@@ -60,7 +60,7 @@ class Spectra:
         by_band = self.power.reshape(len(self.power), BANDS, -1).swapaxes(0, 1).reshape(BANDS, -1)
         between_lines = quantile(by_band, 0.5) / math.log(2)
         # Rare flickers of one code are noise, although they look like pulses.
-        rounding = (self.step or 0.0) ** 2 / 6
+        rounding = (self.step or 0.0) ** 2 / 8
         return np.minimum(between_lines, np.maximum(1.1 * self.quiet_times, rounding)).astype(float)
 
     @cached_property
