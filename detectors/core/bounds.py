@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from detectors.core.detector_table import TABLE
 from detectors.core.ranges import Floats
+from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 
 UNBOUNDED = 200.0
 """In dB: the reading says nothing about the truth on this side."""
-NOISE_PER_6DB_BANDWIDTH = math.sqrt(math.pi / (8 * math.log(2)))
+NOISE_PER_6DB_BANDWIDTH = IMPULSE_PER_6DB_BANDWIDTH / math.sqrt(2)
 
 Effect = Literal["low", "high", "noise"]
 

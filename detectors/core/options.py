@@ -103,6 +103,7 @@ def _keys(*groups: tuple[Option, ...]) -> tuple[str, ...]:
 
 # What each kind of command takes, on the command line and in Python alike.
 READ = _keys(_READING)
+INFO = ("limit", "transducer", "offset", "distance", "margin", "start", "stop", *READ)
 TRACE = _keys(_TRACES)
 CHECK = _keys(_JUDGING, _TRACES)
 SCAN = _keys(_JUDGING, _RECEIVING, _READING)

@@ -100,15 +100,19 @@ def capture_advice(source: Source, task: Task, clipped: bool) -> tuple[str, ...]
     room, where = task.noise_headroom(source)
     lines = []
     if room < CLEARANCE and not clipped:
-        lines.append(
-            f"The noise floor is {abs(room):.0f} dB {'under' if room > 0 else 'over'} the limit at "
-            f"{format_hz(float(f'{where:.3g}'))}. It should be {CLEARANCE:g} dB under it."
-        )
+        lines.append(f"{floor_against_limit(room, where)} It should be {CLEARANCE:g} dB under it.")
     if source.center is not None or task.unit == "dBFS":
         return (*lines, *_for_radio(source, source.sample_rate, task, clipped))
     if source.swing is not None or source.code_step is not None:
         lines += _vertical_range(source, task, clipped)
     return (*lines, _rate_and_length(source, task))
+
+
+def floor_against_limit(room: float, where: float) -> str:
+    return (
+        f"The noise floor is {abs(room):.0f} dB {'under' if room > 0 else 'over'} the limit at "
+        f"{format_hz(float(f'{where:.3g}'))}."
+    )
 
 
 def _scope_rate(task: Task) -> float:

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.advice import Task, floor_against_limit
 from detectors.compliance.verdict.findings import Findings, Peak
 from detectors.compliance.verdict.mains_cycle import mains_warnings
 from detectors.compliance.verdict.traces import same_bandwidth
+from detectors.core.bounds import NOISE_PER_6DB_BANDWIDTH
 from detectors.core.detector_table import TABLE
 from detectors.core.notices import Notice
 from detectors.core.ranges import Ranges, describe, intersect, subtract, within
@@ -16,8 +18,6 @@ from detectors.core.units import format_hz
 from detectors.spectrum.spectrum import Spectrum
 
 QUANTISATION_CLEARANCE = 6.0
-
-_NOISE_PER_6DB_BANDWIDTH = math.sqrt(math.pi / (8 * math.log(2)))
 
 
 def capture_warnings(findings: Findings) -> Iterator[Notice]:
@@ -56,7 +56,8 @@ def limit_warnings(
             f"{f'up to {loss:.2f} dB' if loss < 20 else 'far too'} low. The outcome allows for it.",
         )
     yield from _bandwidths(findings)
-    yield from _quantisation(findings.spectrum, limit, findings.scope)
+    coarse = list(_quantisation(findings.spectrum, limit, findings.scope))
+    yield from coarse or _noise_floor(findings, limit)
 
 
 def _bandwidths(findings: Findings) -> Iterator[Notice]:
@@ -76,12 +77,27 @@ def _bandwidths(findings: Findings) -> Iterator[Notice]:
             )
 
 
+def _noise_floor(findings: Findings, limit: Limit) -> Iterator[Notice]:
+    if any(comparison.may_be_under.any() for comparison in findings.comparisons):
+        return  # A reason says more.
+    task = Task.of(findings.spectrum, limit, findings.rules)
+    rooms = map(task.noise_headroom, findings.spectrum.sources)
+    room, where = min(rooms, default=(math.inf, math.nan))
+    if room < QUANTISATION_CLEARANCE:
+        yield Notice.of(
+            "noise-floor",
+            f"{floor_against_limit(room, where)} Readings near it may be the instrument's own. Use "
+            "a more sensitive range, more gain or less attenuation.",
+            spare_pass=True,
+        )
+
+
 def _quantisation(spectrum: Spectrum, limit: Limit, scope: Ranges) -> Iterator[Notice]:
     densities = [s.quantisation_density for s in spectrum.sources]
     if all(density is None for density in densities):
         return
     density = max(density for density in densities if density is not None)
-    noise = density + 10 * np.log10(_NOISE_PER_6DB_BANDWIDTH * spectrum.rbw)
+    noise = density + 10 * np.log10(NOISE_PER_6DB_BANDWIDTH * spectrum.rbw)
     if spectrum.correction is not None:
         noise = noise + spectrum.correction.db
     headroom = np.fmin.reduce(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict import qualifying_warnings
+from detectors.compliance.verdict.advice import advice_for
 from detectors.compliance.verdict.choices import (
     applied_limit,
     excluded,
@@ -86,6 +87,13 @@ class Verdict:
         return self.emissions[0].margin if self.emissions else math.nan
 
     @property
+    def advice(self) -> tuple[str, ...]:
+        """If it is inconclusive: the range, the sample rate and the length to measure with."""
+        if self.outcome != "inconclusive" or self.limit is None:
+            return ()
+        return advice_for(self.spectrum, self.limit, self.rules)
+
+    @property
     def unit(self) -> str:
         return self.spectrum.unit
 
@@ -107,6 +115,7 @@ class Verdict:
             "excluded": [each.to_json() for each in self.excluded],
             "emissions": [emission.to_json() for emission in self.emissions],
             "reasons": [notice.to_json() for notice in self.reasons],
+            "advice": list(self.advice),
             "warnings": [notice.to_json() for notice in self.warnings],
             "uncovered_hz": [list(part) for part in self.uncovered],
             "ambient_near_limit_hz": [list(part) for part in self.ambient_ranges],

@@ -24,9 +24,11 @@ from detectors.report.content.document import (
 )
 from detectors.report.content.spectrogram_chart import spectrogram_chart
 from detectors.report.content.spectrum_chart import (
+    caution,
     conclusion,
     narrowing,
     overlay_charts,
+    shown_outcome,
     spectrum_chart,
 )
 
@@ -81,8 +83,14 @@ def banner(verdict: Verdict) -> Banner:
     if verdict.limit is None:
         return Banner("done", "The levels were not judged.")
     reasons = (f"{reason.message} [{reason.code}]" for reason in verdict.reasons)
-    lines = (capital(conclusion(verdict)), capital(narrowing(verdict)), *reasons)
-    return Banner(verdict.outcome, verdict.limit.title, lines)
+    lines = (
+        capital(conclusion(verdict)),
+        capital(narrowing(verdict)),
+        capital(caution(verdict)),
+        *reasons,
+        *verdict.advice,
+    )
+    return Banner(shown_outcome(verdict), verdict.limit.title, lines)
 
 
 def table_key(unit: str, limited: bool) -> str:

@@ -78,15 +78,17 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
         return False
     # A radio's rails are a power of two apart. A scope's may be a few codes less.
     whole = step is not None and any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
+    capture, values = excerpts.capture, excerpts.frames.real
+    # Rounding makes a simulated ramp look noisy too.
+    doubtful = step and noise < 2 * step and not (whole or capture.from_instrument)
+    if doubtful and not flickers(values, width):
+        return False
     if noise < _DITHERED * width:
-        values = excerpts.frames.real
-        levels = np.count_nonzero(np.diff(np.sort(values, axis=None)))
         # With so little noise, a quiet baseline piles up too.
-        baseline = np.mean(np.abs(values - extreme) < 1.5 * width) > 0.4
-        noisy = not baseline and (noise > 0.2 * width or flickers(values, width))
-        digitised = step is not None and (whole or noisy) and levels > 16
-        sdr = excerpts.capture.sdr and noise > _LEAST_NOISE * codes * width
-        return (digitised or sdr) and at > 4 * beside + 8
+        baseline = noise < 0.3 * width and np.mean(np.abs(values - extreme) < 1.5 * width) > 0.4
+        digitised = step is not None and (whole or not baseline) and noise > 0
+        blurred = capture.sdr and width != step
+        return bool(digitised or blurred) and at > 4 * beside + 8
     # Under Gaussian noise, the counts in three neighbouring codes have this ratio at least.
     ratio = math.exp(-((width / noise) ** 2))
     expected_beyond = ratio * at**2 / (beside + math.sqrt(ratio) * at)

@@ -15,6 +15,7 @@ from detectors.receiver.levels import to_db
 
 _MANY_LEVELS = 12
 _LEAST_FLICKERS = 12
+_SINGLE_PRECISION = 3e-7
 _NEGLIGIBLE = 0.1
 _LARGEST_LOSS = 0.4
 """In codes: the peak of the sine that rounding can take away or add, 4 / pi²."""
@@ -24,7 +25,8 @@ def code_step(excerpts: Excerpts) -> float | None:
     """The spacing of the levels that the samples take, or else what the file says."""
     capture, values = excerpts.capture, excerpts.frames.real
     rises = np.diff(np.sort(values[:: max(len(values) // 8, 1)], axis=None))
-    places = np.flatnonzero(rises)
+    rounding = _SINGLE_PRECISION * max(-excerpts.low, excerpts.high)
+    places = np.flatnonzero(rises > rounding)
     if not len(places):
         return capture.quantum
     # Crowded levels have their neighbours beside them; the few samples on a pulse skip codes.
@@ -36,7 +38,7 @@ def code_step(excerpts: Excerpts) -> float | None:
     if np.average(single, weights=weights) < 0.5 or np.average(whole, weights=weights) < 0.8:
         return capture.quantum
     step = float(gaps[single].mean())
-    if step < 4e-7 * max(-excerpts.low, excerpts.high):  # The steps of single precision.
+    if step < 4 * rounding:
         return capture.quantum
     # A noiseless square wave or ramp also has a few even levels.
     trusted = capture.from_instrument and not capture.quantum
