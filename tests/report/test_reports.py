@@ -148,7 +148,7 @@ def test_a_report_never_replaces_an_input(cispr, results, tmp_path, monkeypatch,
     (tmp_path / "lisn.csv").write_text("Frequency (Hz),Loss (dB)\n150e3,1\n30e6,1\n")
     link(victim, "report.html")
     before = (tmp_path / victim).read_bytes()
-    done = cispr("report", "slow.h5", "--transducer", "lisn.csv", "-o", "report.html")
+    done = cispr("report", "slow.h5", "--transducer", "lisn.csv", "-o", "report.html", "--force")
     assert done.status == 2
     assert "would replace the input" in done.err
     assert (tmp_path / victim).read_bytes() == before
