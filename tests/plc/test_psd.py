@@ -103,6 +103,13 @@ def bursts(duration, *placed, floor=-120):
     return plc.transmit_psd(samples, sample_rate=RATE, notches=[(7e6, 7.3e6)])
 
 
+def test_the_function_writes_what_the_flags_write(tmp_path):
+    files = {"output": tmp_path / "m.csv", "plot": tmp_path / "m.svg"}
+    plc.transmit_psd(noise(-55, duration=0.002), sample_rate=RATE, notches=[], **files)
+    assert files["output"].read_text(encoding="utf-8-sig").startswith("Frequency (Hz),PSD")
+    assert "<svg" in files["plot"].read_text(encoding="utf-8")
+
+
 def test_silence_does_not_fill_the_notches():
     frame = homeplug(RATE, -50, 6)
     result = bursts(0.05, (0.02, frame), floor=-95)

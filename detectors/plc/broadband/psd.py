@@ -140,10 +140,6 @@ def transmit_psd(
     capture = as_capture(source, setup.read)
     to_dbm = 10 * math.log10(1e3 * watts_per_square(capture, load))
     low, high = _range(capture)
-    if plot is not None:
-        from detectors.report.figures import check_plot_path
-
-        check_plot_path(plot, capture.files, output)
     density, silence, duty, on_time, notices = while_transmitting(capture)
     shown = density.between(*usable_band(capture))
     smooth = shown.smoothed(BANDWIDTH).between(low, high)
