@@ -56,6 +56,7 @@ def parse_unit(text: str) -> Unit | None:
         word = word[1:-1].strip()
     lower = word.lower()
     if lower.startswith("db"):
+        lower = lower.replace("permeter", "/m")
         name = _DECIBELS.get(re.sub(r"[()\[\] ]", "", lower).replace("μ", "u").replace("ω", "ohm"))
         return Unit(name) if name else None
     if lower == "min":

@@ -54,6 +54,8 @@ BODY = "\n".join(ROWS)
         "\n".join([HEAD, *ROWS[::-1]]),
         "\n".join(",".join(line.split(",")[::-1]) for line in CSV.splitlines()),
         CSV.replace("\n", ",a remark\n"),
+        CSV.replace("0.15,", "0.1,-,-\n# trace A follows\n0.15,"),
+        CSV.replace("QP", "Pos 1 QP"),
         "f,qp dBuV,av dBuV\n150k,60,50\n500 kHz,50,40\n5M,50,40\n5e6,54.5,44.5\n30MHz,54.5,44.5",
     ],
 )
@@ -73,6 +75,7 @@ KEYSIGHT = "Limit\nType,Upper\nX Axis Unit,MHz\nAmplitude Unit,dBuV\nY Offset,0\
         "MHz,QP (dBm)\n1,-46.9897\n9,-66.9897\n",
         "Band,From (MHz),To (MHz),QP start,QP stop\nA,1,3,60,50\nB,3,9,50,40\n",
         "Frequency range (MHz);QP (dBuV)\n1 - 3;60 to 50\n3 – 9;50-40\n9 - 30;40\n",
+        "QP stop,QP start,Stop (MHz),Start (MHz)\n50,60,3,1\n40,50,9,3\n",
         "A,1000000,60\nB,9000000,40\n",
     ],
 )
@@ -109,6 +112,7 @@ def test_an_empty_cell_is_a_gap_and_bandwidths_follow_the_bands(tmp_path):
     ("text", "message"),
     [
         ("", "no rows"),
+        ("Start (MHz),Stop (MHz),QP\n1,3,60\n9,3,50\n", "line 3.*not a range"),
         (KEYSIGHT.replace("Upper", "Lower"), "a lower limit"),
         (KEYSIGHT.replace("Offset,0", "Offset,-3"), "offset"),
         ("1000000,-47\n9000000,-62\n", "::unit=dBm"),

@@ -49,6 +49,34 @@ def test_dialects(load, name):
     assert "trace-detector" not in blocking(trace)
 
 
+def test_signalvu_spells_out_a_field_strength(load):
+    assert load(DIALECTS["SignalVu"].replace(",dBm,", ",dBuVPerMeter,")).unit == "dBuV/m"
+
+
+def test_signalvu_lists_detectors_that_the_scan_did_not_use(load):
+    text = (
+        "[Parameters]\nRBW,,9000,Hz\nVBW Enable,,true\nVideo Bandwidth,,100,Hz\n"
+        "[Trace Parameters]\nScan1 \nscandetector1 Enabled,true\nDetector Type,CISPRAverage\n"
+        "scandetector2 Enabled,true\nDetector Type,PlusPeak\n"
+        "spotdetector1 Enabled,true\nDetector Type,QuasiPeak\n[Traces]\n"
+    )
+    trace = "[Trace]\nScan{} ,,dBuV\nNumberPoints,2\nXUnits,Hz\n1000000,{}\n1004000,20\n"
+    read = load(text + trace.format(1, 30) + trace.format(2, 50))
+    assert {name: read[name][0] for name in read.detectors} == {"pk": 50, "av": 30}
+    assert blocking(read) == ["video-bandwidth"]
+
+
+@pytest.mark.parametrize("unit", ["dBuV/MHz", "dBµV/Hz", "dB(µV)/kHz", "dBuVPerHertz"])
+def test_a_unit_is_not_read_from_the_start_of_another(load, unit):
+    with pytest.raises(InputError, match="not a level"):
+        load(f"Frequency (MHz),Peak ({unit})\n1,40\n2,40\n")
+
+
+def test_rtl_power_after_a_spreadsheet(load):
+    text = "sep=;\n" + RTL.format(0, -50.0).replace(", ", ";").replace("2026-01-01", "1.1.2026")
+    assert load(text)["pk"].tolist() == [-80, -50, -80]
+
+
 def test_rtl_power_holds_the_highest_sweep_and_cannot_pass(load):
     trace = load(RTL.format(0, -50.0) + RTL.format(1, "-inf") + RTL.format(2, -70.0))
     assert (trace.frequency.tolist(), trace.unit) == ([2e6, 2.005e6, 2.01e6], "dBFS")

@@ -52,10 +52,18 @@ def read_csv_limit(name: StrPath) -> Limit:
     refuse_other_meanings(block)
     if lost := next((row for row in block.footer if any(map(measure, row.cells[1:]))), None):
         raise block.fault("the row has a level but no frequency; correct or remove it.", lost)
-    axes = [_frequency(block, column) for column in block.frequency_columns]
+    starts_first = sorted(
+        block.frequency_columns, key=lambda i: bool(_END.search(block.titles[i].text))
+    )
+    axes = [_frequency(block, column) for column in starts_first]
     columns = [_column(block, index) for index in block.chosen_columns]
     columns.sort(key=lambda column: DETECTORS.index(column.detector or "qp"))
-    by_band = len(axes) == 2 and bool((axes[0] < axes[1]).all()) and _has_bands(block)
+    by_band = len(axes) == 2 and _has_bands(block)
+    if not by_band and len({block.axis_of(index) for index in block.value_columns}) < len(axes):
+        raise block.fault(
+            f"it has several columns of frequencies ({block.names(block.frequency_columns)}); "
+            "keep one, or two that are titled Start and Stop."
+        )
     lines = _lines(block, columns, by_band)
     pieces = [
         piece
@@ -83,7 +91,9 @@ def _frequency(block: Block, column: int) -> Floats:
 
 def _has_bands(block: Block) -> bool:
     first, second = block.frequency_columns
-    return second == first + 1 or bool(_END.search(block.titles[second].text))
+    if np.array_equal(block.frequency(first, 0), block.frequency(second, 0)):
+        return False
+    return second == first + 1 or any(_END.search(block.titles[i].text) for i in (first, second))
 
 
 def _column(block: Block, index: int) -> _Column:
@@ -110,6 +120,7 @@ def _lines(block: Block, columns: list[_Column], by_band: bool) -> list[tuple[_C
     lines = []
     for detector in dict.fromkeys(column.detector for column in columns):
         own = [column for column in columns if column.detector == detector]
+        own.sort(key=lambda column: bool(_END.search(block.titles[column.index].text)))
         texts = [block.titles[column.index].text for column in own]
         sloped = by_band and len(own) == 2 and _START.search(texts[0]) and _END.search(texts[1])
         if len(own) > 1 + bool(sloped) or (detector is None and len(own) < len(columns)):

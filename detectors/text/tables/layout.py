@@ -8,7 +8,7 @@ from detectors.core.errors import InputError
 from detectors.text.headings import Unit
 from detectors.text.numbers import clean, is_number
 from detectors.text.rows import SPACES, Row, Table, split_table
-from detectors.text.tables.block import Block, measure, unit_after
+from detectors.text.tables.block import NO_READING, Block, measure, unit_after
 from detectors.text.tables.hints import Hints
 from detectors.text.tables.titles import Title, find_titles, frequency_column
 
@@ -16,7 +16,7 @@ MOST_MARKERS = 24
 # A spreadsheet's #REF! or #N/A is a value that was lost, not a comment.
 _LOST = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|Err:\d+")
 _COMMENT = ("#", "!", "%", "//")
-_HEADING = re.compile(r"(?i)trace|[#!%\s]+trace ?\w\b|\[[^\]]+\]$")
+_HEADING = re.compile(r"(?i)trace|[#!%\s]+trace ?\w\W*$|\[[^\]]+\]$")
 
 
 @dataclass
@@ -79,8 +79,11 @@ def _is_data(row: Row, started: bool, axis: int | None, labelled: bool) -> bool:
     cells = [cell for cell in row.cells if cell]
     if started and (re.match(r"[-+.,]?\d", clean(cells[0])) or _LOST.fullmatch(cells[0])):
         return len(cells) > 1 or measure(cells[0]) is not None
-    if measure(cells[0]) or labelled or (axis and any(map(measure, row.cells[axis : axis + 1]))):
-        has_place = started or (axis is not None and len(cells) == 1)
+    if labelled:  # With more numbers than two, nothing says which is the frequency.
+        return sum(measure(cell) is not None for cell in cells) == 2
+    if measure(cells[0]) or (axis and any(map(measure, row.cells[axis : axis + 1]))):
+        is_gap = len(cells) == 1 or all(cell.lower() in NO_READING for cell in cells[1:])
+        has_place = started or (axis is not None and is_gap)
         return sum(measure(cell) is not None for cell in cells) > (0 if has_place else 1)
     return False
 

@@ -19,7 +19,7 @@ _SETTING = re.compile(
 )
 _HERTZ = re.compile(r"(?i)(?<![a-z\d])(?<!\d )[kMG]?Hz(?![a-z])")
 _BANDWIDTH_NOTE = re.compile(r"(?i)[\d.]+ ?[kMG]?Hz\b")
-_DECIBELS = re.compile(r"(?i)(?<![a-z])dB(?: ?\([^()]*\)| ?[uμ][VA](?:/m)?|[\w/]*)")
+_DECIBELS = re.compile(r"(?i)(?<![a-z])dB(?: ?\([^()]*\)| ?[uμ][VA])?(?:[^\W_]|/)*")
 _FOREIGN_DETECTORS = {
     "qp": r"quasi.?(spitze\w*|cr[eê]te|pico|picco)|準尖頭値?|[准準]峰值|준첨두치?|квазипик\w*",
     "pk": r"spitze\w*|cr[eê]te|\bpico\b|picco|尖頭値?|峰值|첨두치?|пик\w*",
@@ -51,6 +51,8 @@ def detector_in(text: str) -> str | None:
     for name, pattern in _FOREIGN_DETECTORS.items():
         text = re.sub(f"(?i){pattern}", f" {name} ", text)
     words = re.findall(r"[a-z]+", re.sub(r"limit|level|trace|db\S*", " ", text.lower()))
+    if len(words) > 1 or re.search(r"\d", text):  # There, "pos" is a position.
+        words = [word for word in words if word != "pos"]
     found = set()
     while words:
         # The longest name wins, or "quasi peak" would hold "peak".

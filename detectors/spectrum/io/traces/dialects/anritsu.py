@@ -5,7 +5,7 @@ import re
 from detectors.text.tables.reading import LayoutError
 
 _SECTION = re.compile(r"(?ms)^# Begin TRACE (\w) (Setup|Data)\b[^\n]*(.*?)(^# \2 Done|\Z)")
-_POINT = re.compile(r"P_\d+\s*[=,]\s*([^\s,]+)\s*,\s*([^\s,]+)[\s,]*([kMG]?Hz)[\s,]*")
+_POINT = re.compile(r"(?i)P_\d+[\s=,;]+([^\s,;]+)[\s,;]+([^\s,;]+)[\s,;]*([kMG]?Hz)[\s,;]*")
 
 
 def as_plain_table(text: str) -> str | None:
@@ -19,7 +19,7 @@ def as_plain_table(text: str) -> str | None:
             continue
         if not end:
             raise LayoutError(f"trace {trace} has no end; copy or export the file again.")
-        points = [_point(line) for line in body.split("\n") if line.strip(", ")]
+        points = [_point(line) for line in body.split("\n") if line.strip(",;\t ")]
         if points and (trace == "A" or len({level for _, level in points}) > 1):
             own = settings.get(trace) or _settings(text)
             # Only code 0 is known. The detector's codes are not, so none is named.
@@ -30,7 +30,7 @@ def as_plain_table(text: str) -> str | None:
 
 
 def _settings(text: str) -> dict[str, str]:
-    return dict(re.findall(r"(?m)^([A-Z_]+) *[=,] *([^\s,]+)", text))
+    return dict(re.findall(r"(?m)^([A-Z_]+) *[=,;\t] *([^\s,;]+)", text))
 
 
 def _point(line: str) -> tuple[str, str]:

@@ -4,22 +4,30 @@ import math
 import re
 
 from detectors.text.numbers import parse_number
+from detectors.text.rows import split_line
 from detectors.text.tables.reading import LayoutError
 
-_ROW = re.compile(r"\s*\d{4}-\d\d-\d\d, ?\d\d:\d\d:\d\d(\.\d+)?(, ?\d+(\.\d+)?){4},")
+_TIME = r"\d\d?:\d\d(:\d\d)?([.,]\d+)?"
+# A spreadsheet may have changed the date and the separator.
+_FIRST_ROW = re.compile(rf'(?m)^[^,;\t\n]+([,;\t])[ "]*{_TIME}("?\1[ "]*[\d.eE+]+){{4}}')
 _NO_POWER = re.compile(r"(?i)-?(nan(\(ind\))?|inf|1\.#\w+)|")
 _HACKRF_ROW_SPAN = 5e6
 
 
 def as_plain_table(text: str) -> str | None:
     """The highest of all sweeps in each bin."""
-    if not _ROW.match(text) or (first := _row(text.strip().partition("\n")[0])) is None:
+    found = _FIRST_ROW.search(text[:2000])
+    if not found:
+        return None
+    skipped = text.count("\n", 0, found.start())
+    lines = text.split("\n")[skipped:]
+    if (first := _row(split_line(lines[0], found[1]))) is None:
         return None
     highest: dict[float, float] = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip():
+    for number, line in enumerate(lines, skipped + 1):
+        if not (cells := split_line(line, found[1])):
             continue
-        row = _row(line)
+        row = _row(cells)
         if row is None or row[1] != first[1]:
             raise LayoutError(f"line {number} is not a whole row of the same sweep; remove it.")
         start, step, levels = row
@@ -32,12 +40,12 @@ def as_plain_table(text: str) -> str | None:
     return head + "\n".join(f"{hertz},{level}" for hertz, level in sorted(highest.items()))
 
 
-def _row(line: str) -> tuple[float, float, list[float]] | None:
+def _row(row: tuple[str, ...]) -> tuple[float, float, list[float]] | None:
     """The first bin's frequency, the step and the levels."""
-    cells = [cell.strip() for cell in line.split(",")[2:]]
+    cells = row[2:]
     numbers = [math.nan if _NO_POWER.fullmatch(cell) else parse_number(cell) for cell in cells]
     values = [number for number in numbers if number is not None]
-    if not _ROW.match(line) or len(values) < len(cells) or not values[2]:
+    if len(values) < max(len(cells), 5) or not values[2]:
         return None
     low, high, step, _, *levels = values
     count = (high - low) / step

@@ -1,18 +1,19 @@
 """Tektronix SignalVu and RSA CSV: sections in brackets, with a `[Trace]` section for each trace."""
 
 import re
+from collections.abc import Iterator
 
 from detectors.text.rows import Row, Table, split_table
 from detectors.text.tables.reading import LayoutError
 
 _RENAMED = {
     "detection": "Detector", "detector type": "Detector", "function": "Trace Mode",
-    "numberpoints": "Number of Points",
+    "trace processing function": "Trace Mode",
 }  # fmt: skip
 
 
 def as_plain_table(text: str) -> str | None:
-    if not (re.search(r"(?m)^\[Trace\]", text) and re.search(r"(?m)^NumberPoints\b", text)):
+    if not ("[Trace]" in text and "NumberPoints" in text):
         return None
     table = split_table(text)
     sections: list[tuple[str, list[Row]]] = [("", [])]
@@ -23,34 +24,45 @@ def as_plain_table(text: str) -> str | None:
             sections[-1][1].append(row)
     general = [row for name, rows in sections if name.endswith("Parameters]") for row in rows]
     own = [row for name, rows in sections if name == "[Trace Parameters]" for row in rows]
-    lines = list(_bandwidths(general))
+    lines = list(_bandwidths(table, general))
     for name, rows in sections:
         if name == "[Trace]" and rows:
             lines += _trace(table, rows, own)
     return "\n".join("\t".join(cells) for cells in lines)
 
 
-def _bandwidths(rows: list[Row]) -> list[tuple[str, ...]]:
-    """An EMC scan may have several ranges; then the file does not tell which point had which."""
-    found = []
-    for key, pattern in (("RBW", "RBW|Resolution Bandwidth"), ("VBW", "VBW")):
-        stated = [row.cells[1:] for row in rows if re.fullmatch(pattern, row.cells[0])]
-        values = {cells[i - 1] for cells in stated for i, cell in enumerate(cells) if cell == "Hz"}
-        found += [(key, values.pop(), "Hz")] if len(values) == 1 else []
+def _bandwidths(table: Table, rows: list[Row]) -> Iterator[tuple[str, ...]]:
+    def stated(key: str) -> set[float]:
+        lists = (row.cells for row in rows if re.fullmatch(key, row.cells[0]))
+        return {value for cells in lists for cell in cells if (value := table.value(cell))}
+
+    # An EMC scan may have several ranges; then the file does not tell which point had which.
+    if len(rbw := stated("RBW|Resolution Bandwidth")) == 1:
+        yield "RBW", f"{rbw.pop():g} Hz"
     video_on = any(re.match(r"(?i)V(BW|ideo).*Enable.*true", ",".join(r.cells)) for r in rows)
-    return [cells for cells in found if cells[0] == "RBW" or video_on]
+    if video_on and (vbw := stated("VBW|Video Bandwidth")):
+        yield "VBW", f"{min(vbw):g} Hz"
+
+
+def _settings(name: str, parameters: list[Row]) -> dict[str, str]:
+    """The EMC display lists a dozen detectors, each after a line like `scandetector1 Enabled`."""
+    settings = {"Detector": "", "Trace Mode": ""}
+    section, listed = name, None
+    for key, *values in (row.cells for row in parameters):
+        if not values:
+            section, listed = key, None
+        elif key.endswith(" Enabled") and re.search(r"(?i)detector|trace", key):
+            listed = key.lower().removesuffix(" enabled").replace("detector", "")
+        elif key.lower() in _RENAMED and (listed or section).lower() == name.lower():
+            settings[_RENAMED[key.lower()]] = values[0]
+    return settings
 
 
 def _trace(table: Table, rows: list[Row], parameters: list[Row]) -> list[tuple[str, ...]]:
     name, _, unit, *_ = (*rows[0].cells, "", "")
     data = [row.cells for row in rows[1:] if not row.cells[0][:1].isalpha()]
     said = {row.cells[0]: row.cells[1:] for row in rows[1:] if row.cells[0][:1].isalpha()}
-    settings, current = {"Detector": "", "Trace Mode": ""}, name
-    for key, *values in (row.cells for row in parameters):
-        if not values:
-            current = key
-        elif current == name and key.lower() in _RENAMED:
-            settings[_RENAMED[key.lower()]] = values[0]
+    settings = _settings(name, parameters)
     settings["Number of Points"] = "".join(said.get("NumberPoints", ())[:1])
     start, stop = (table.value("".join(said.get(key, ())[:1])) for key in ("XStart", "XStop"))
     axis_unit = "".join(said.get("XUnits") or said.get("XStart", ())[1:2])
