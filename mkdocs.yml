@@ -44,6 +44,7 @@ nav:
       - captures.md
       - formats.md
       - text-captures.md
+      - capture-quality.md
       - receiver.md
       - corrections.md
       - tables.md

@@ -119,7 +119,7 @@ def count_clicks(
     for frequency, own in zip(chosen, timed, strict=False):
         notices += background_warnings(frequency, own, observation.duration)
     notices += timing.first_segment_warnings(capture)
-    warnings = unique([*capture_warnings([capture], chosen, _RBW), *notices])
+    warnings = unique([*capture_warnings([capture], chosen, _RBW, min(references)), *notices])
     results = tuple(_doubted(result, warnings) for result in results)
     hidden = ["inconclusive" for notice in warnings if notice.code == _NOT_SHOWN]
     outcome = overall([*(result.outcome for result in results), *hidden])

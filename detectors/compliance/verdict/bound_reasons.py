@@ -1,6 +1,6 @@
 """Why an error bound withholds a pass or a fail."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,38 +15,41 @@ _BLAMED_SHARE = 0.3
 _FAR = 30.0
 
 
-def bound_reasons(comparisons: Iterable[Comparison]) -> Iterator[Notice]:
+def bound_reasons(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
     """One for each cause, at the place where it matters most."""
-    found = [each for comparison in comparisons for each in _crossings(comparison)]
+    # Beside a reading that is over the limit, those just under it are not the question.
+    upward = not any(each.may_be_under.any() for each in comparisons)
+    found = [each for comparison in comparisons for each in _crossings(comparison, upward)]
     reasons: dict[str, Notice] = {}
     for _, notice in sorted(found, key=lambda each: -each[0]):
         reasons.setdefault(notice.code, notice)
     yield from reasons.values()
 
 
-def _crossings(comparison: Comparison) -> Iterator[tuple[float, Notice]]:
+def _crossings(comparison: Comparison, upward: bool) -> Iterator[tuple[float, Notice]]:
+    points = comparison.may_be_over if upward else comparison.may_be_under
+    if not points.any():
+        return
     excess = comparison.level - comparison.limit
-    for upward, points in ((True, comparison.may_be_over), (False, comparison.may_be_under)):
-        if not points.any():
-            continue
-        index = int(np.argmax(np.where(points, excess, -np.inf)))
-        trace, detector = comparison.trace, str(comparison.detector[index])
-        level = trace.levels[detector][index]
-        errors = {
-            bound: abs(float(trace.readings.extreme([bound], detector, upward)[index] - level))
-            for bounds in trace.bounds
-            for bound in bounds
-        }
-        for bound, error in errors.items():
-            if error > 0 and min(error, _FAR) >= _BLAMED_SHARE * min(max(errors.values()), _FAR):
-                yield float(excess[index]), _reason(comparison, index, bound, error)
+    index = int(np.argmax(np.where(points, excess, -np.inf)))
+    trace, detector = comparison.trace, str(comparison.detector[index])
+    level = trace.levels[detector][index]
+    errors = {
+        bound: abs(float(trace.readings.extreme([bound], detector, upward)[index] - level))
+        for bounds in trace.bounds
+        for bound in bounds
+    }
+    largest = min(max(errors.values()), _FAR)
+    for bound, error in errors.items():
+        if error >= _BLAMED_SHARE * largest:
+            yield float(excess[index]), _reason(comparison, index, bound, error)
 
 
 def _reason(comparison: Comparison, index: int, bound: Bound, error: float) -> Notice:
     excess = comparison.level[index] - comparison.limit[index]
     where = format_hz(round(float(comparison.trace.frequency[index]), -1))
     side = "low" if bound.effect == "low" else "high"
-    doubt = f"up to {error:.1f} dB too {side}" if error < _FAR else f"far too {side}"
+    doubt = f"up to {max(error, 0.1):.1f} dB too {side}" if error < _FAR else f"far too {side}"
     message = (
         f"{comparison.detector[index]} reads {abs(excess):.1f} dB "
         f"{'over' if excess > 0 else 'under'} the limit at {where}, but that may be {doubt}. "

@@ -1,5 +1,6 @@
 """The checks that every command makes of a capture, whatever it measures."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,10 +13,12 @@ from detectors.receiver.health.instrument import codes, droop, noise, spurs
 from detectors.receiver.health.instrument.aliasing import aliasing_bound
 from detectors.receiver.health.instrument.clipping import clipped_count
 from detectors.receiver.health.instrument.excerpts import Excerpts
+from detectors.receiver.levels import to_db
 from detectors.spectrum.spectrum import Source
 
 _SIMULATED_RUNS = 16
 _WELL_DITHERED = 0.8
+_HARMLESS_LOSS, _HARMLESS_UNDER = 2.0, 12.0
 
 
 @dataclass(frozen=True)
@@ -58,11 +61,25 @@ def examine(segments: Sequence[Capture]) -> Health:
 
 
 def capture_warnings(
-    segments: Sequence[Capture], frequencies: Sequence[float] = (), rbw: float = 0.0
+    segments: Sequence[Capture],
+    frequencies: Sequence[float] = (),
+    rbw: float = 0.0,
+    threshold: float = math.inf,
 ) -> tuple[Notice, ...]:
-    """Ask after the segments have been read. An analysis names its `frequencies` and `rbw`."""
+    """Ask after the segments have been read. An analysis names its `frequencies` and `rbw`.
+
+    `threshold` is the lowest envelope that it judges by, in the samples' unit.
+    """
+    health = examine(segments)
+    near = to_db(threshold, segments[0].unit) - _HARMLESS_UNDER
+    coarse = (
+        Notice.of("coarse-codes", bound.message)
+        for bound in health.bounds
+        if (bound.code, bound.effect) == ("coarse-codes", "low")
+        if bound.db[0] > _HARMLESS_LOSS and bound.level[0] > near
+    )
     spikes = (notice for each in segments for notice in spike_near(each, frequencies, rbw))
-    return unique([*examine(segments).warnings, *spikes])
+    return unique([*health.warnings, *coarse, *spikes])
 
 
 def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[Bound]:

@@ -109,6 +109,13 @@ def test_a_radios_rails_need_not_be_the_containers(tmp_path, kind, amplitude, cl
     assert is_clipped(radio_file(tmp_path, kind, amplitude)) == clipped
 
 
+@pytest.mark.parametrize("share", [0.25, 0.3, 0.125])
+def test_a_tone_that_is_locked_to_the_sample_rate_is_not_clipped(tmp_path, share):
+    codes = codes_of(iq_sine(1024, share * 250e3).view(float), 0.7, bits=12)
+    (codes / 2048).astype("<f4").tofile(path := tmp_path / "radio_1M_250k.cf32")
+    assert not is_clipped(path)
+
+
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes here")
 def test_a_pipe_that_clips_only_for_a_moment(tmp_path):
     samples = iq_sine(500, 31.7e3, count=2_600_000)

@@ -5,6 +5,7 @@ import pytest
 
 import detectors
 from detectors import analysis, plc
+from tests.receiver.health.digitisers import scope
 
 RATE = 6e6
 OWN = {"clipped", "no-signal", "rate-overridden"}
@@ -51,3 +52,13 @@ def test_two_seconds_of_zeros_do_not_pass_the_click_test():
     )  # fmt: skip
     assert result.outcome == "inconclusive"
     assert "no-signal" in {notice.code for notice in result.warnings}
+
+
+@pytest.mark.parametrize(("noise", "doubted"), [(0.2, True), (0.6, False)])
+def test_clicks_that_codes_could_hide_cannot_pass(noise, doubted):
+    volts = scope(np.zeros(300_000), 4e-3, noise)
+    result = analysis.count_clicks(
+        volts, "cispr14-mains", sample_rate=RATE, at="500k", operations=40
+    )
+    assert ("coarse-codes" in {notice.code for notice in result.warnings}) == doubted
+    assert (result.outcome == "pass") != doubted
