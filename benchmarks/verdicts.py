@@ -1,8 +1,8 @@
 """How often the verdict is true of the product, on the modelled bench of tests/modelled.
 
-python -m benchmarks.verdicts [--trials 504] [--seed 0] [--habit NAME] [--kind NAME] [--all]
+python -m benchmarks.verdicts [--trials 560] [--seed 0] [--habit NAME] [--kind NAME] [--all]
 
-It lists the trials that miss a target, and exits with 1 if the figures miss theirs.
+It needs ngspice. It lists the trials that are out, and exits with 1 if a target is missed.
 """
 
 import argparse
@@ -43,11 +43,11 @@ def share(label: str, trials: Sequence[Trial], test: Callable[[Trial], object]) 
 
 
 def summarise(trials: Sequence[Trial]) -> bool:
-    print(f"\n{'habit':18}{'trials':>7}{'wrong':>7}{'inconclusive':>14}{'within 0.5 dB':>15}")
+    print(f"\n{'habit':19}{'trials':>7}{'wrong':>7}{'inconclusive':>14}{'within 0.5 dB':>15}")
     for habit in sorted({trial.habit for trial in trials}):
         own = [trial for trial in trials if trial.habit == habit]
         wrong, decided = sum(bool(t.wrong) for t in own), sum(map(is_decided, own))
-        print(f"{habit:18}{len(own):7}{wrong:7}{len(own) - decided:14}{sum(map(is_close, own)):15}")
+        print(f"{habit:19}{len(own):7}{wrong:7}{len(own) - decided:14}{sum(map(is_close, own)):15}")
     print()
     careful = [trial for trial in trials if trial.careful]
     share("false passes", [t for t in trials if t.true_margin < 0], lambda t: t.wrong)
@@ -62,7 +62,7 @@ def summarise(trials: Sequence[Trial]) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=504)
+    parser.add_argument("--trials", type=int, default=560)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--habit", action="append", help="only the trials with this habit")
     parser.add_argument("--kind", action="append", help="only this kind of product")

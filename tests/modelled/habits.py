@@ -90,6 +90,10 @@ def coarse_range(bench):
     return bench.scope(fill=bench.rng.uniform(0.004, 0.05), noise=bench.pick(0.2, 0.5, 0.9))
 
 
+def switched_off(bench):
+    return bench.scope(volts_per_division=bench.pick(0.05, 0.2, 0.5), noise=0.9)
+
+
 def hum(bench):
     return bench.scope(hum=bench.rng.uniform(0.05, 0.5))
 
@@ -131,6 +135,6 @@ def one_second(bench):
 CAREFUL = (careful_scope, careful_radio)
 SCOPE_FAULTS = (
     short, short_csv, clipped, coarse_range, hum, hi_res, interleaved, low_rate, two_channels,
-    wrongly_periodic,
+    wrongly_periodic, switched_off,
 )  # fmt: skip
 RADIO_FAULTS = (clipped_radio, radio_image, one_second)

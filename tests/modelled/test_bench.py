@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.modelled import trials, truth
+from tests.modelled import circuits, trials, truth
 from tests.modelled.products import product
 from tests.modelled.sources import LIFE, Pulses, Tone
 from tests.receiver import reference
@@ -35,3 +35,10 @@ def test_a_careful_capture_gets_the_true_verdict(number, tmp_path):
     trial = trials.run(number, 0, tmp_path)
     assert trial.careful
     assert trial.outcome == ("pass" if trial.true_margin > 0 else "fail"), trial
+
+
+@pytest.mark.skipif(not circuits.NGSPICE, reason="ngspice is not installed")
+def test_a_circuits_closed_form_is_what_ngspice_and_the_scan_find(tmp_path):
+    trial = trials.run(126, 0, tmp_path)
+    assert (trial.kind, trial.careful) == (trials.CIRCUIT, True)
+    assert trial.error == pytest.approx(0, abs=0.2)

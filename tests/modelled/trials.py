@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 import detectors
-from tests.modelled import habits
+from tests.modelled import circuits, habits
 from tests.modelled.products import KINDS, product
 from tests.modelled.truth import LIMIT
 
 TRIALS_PER_PRODUCT = 14
+CIRCUIT = "circuit"
+_SWITCHED_OFF = 60.0
+"""The true margin that stands for no product at all."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Trial:
 
     def __str__(self):
         return (
-            f"{self.number:4} {self.kind:16}{self.habit:17}true {self.true_margin:+6.2f}  "
+            f"{self.number:4} {self.kind:16}{self.habit:19}true {self.true_margin:+6.2f}  "
             f"said {self.margin:+6.2f} {self.outcome} {' '.join(self.reasons)}"
         )
 
@@ -46,8 +49,10 @@ def verdict_of(path, given):
 def choose(number, seed):
     """A trial's kind of product and its habit, and the generator for the rest."""
     specimen, turn = divmod(number, TRIALS_PER_PRODUCT)
-    kind = list(KINDS)[specimen % len(KINDS)]
+    kind = [*KINDS, CIRCUIT][specimen % (len(KINDS) + 1)]
     rng = np.random.default_rng([seed, number])
+    if kind == CIRCUIT:
+        return kind, rng.choice(circuits.FAULTS) if turn % 2 else circuits.careful_simulation, rng
     # No scope's memory holds a slow pattern, and no capture can show what it does not hold.
     slow = kind == "slow_bursts"
     if turn % 2:
@@ -59,8 +64,12 @@ def choose(number, seed):
 def prepare(number, seed, folder):
     """A trial's kind, habit and true margin, its file, and the scan's keywords."""
     kind, habit, rng = choose(number, seed)
-    device = product(kind, 1000 * seed + number // TRIALS_PER_PRODUCT)
     margin = rng.choice([-1, 1]) * rng.choice([rng.uniform(1, 3), rng.uniform(3, 10)])
+    if kind == CIRCUIT:
+        circuit = circuits.Circuit.drawn(rng)
+        return kind, habit, float(margin), *habit(circuit, circuit.volts_for(margin), rng, folder)
+    margin = _SWITCHED_OFF if habit is habits.switched_off else margin
+    device = product(kind, 1000 * seed + number // TRIALS_PER_PRODUCT)
     bench = habits.Bench(device, device.gain_for(margin), rng, folder)
     return kind, habit, float(margin), *habit(bench)
 
@@ -69,7 +78,7 @@ def run(number, seed, folder):
     kind, habit, margin, path, given = prepare(number, seed, folder)
     verdict = verdict_of(path, given)
     reasons = tuple(dict.fromkeys(reason.code for reason in verdict.reasons))
-    careful = habit in habits.CAREFUL
+    careful = habit in (*habits.CAREFUL, circuits.careful_simulation)
     return Trial(
         number, kind, habit.__name__, careful, margin, verdict.margin, verdict.outcome, reasons
     )

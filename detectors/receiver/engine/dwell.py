@@ -22,6 +22,9 @@ _NO_ROWS = np.empty(0, np.int64)
 
 
 class Measurement:
+    mean: Singles
+    """Of each channel's envelope, after a `run` of a record that is measured once."""
+
     def __init__(
         self,
         filters: FilterBank,
@@ -36,7 +39,8 @@ class Measurement:
         self._spectrogram = spectrogram
         self._progress = progress
         self._step = spectrogram.step_for(job) if spectrogram else natural_step(job)
-        timing = plan_timing(job.sweep.band, job.sweep.width, job.interval, detectors, self._step)
+        wanted = tuple({*detectors, "mean"}) if job.dwell == "once" else detectors
+        timing = plan_timing(job.sweep.band, job.sweep.width, job.interval, wanted, self._step)
         self._detectors = Detectors(timing)
         self._groups = filters.bank.groups
         self._state = np.zeros((self._groups, GROUP_BYTES // 8))
@@ -61,16 +65,13 @@ class Measurement:
             self._stream(stretch, self._spectrogram)
             self._progress((stretch.start + stretch.length) * self._job.interval)
         readings = self._readings()
+        self.mean = self._readings(("mean",))["mean"]
         metered = [name for name in self._names if name in METERED]
         if metered:
             self._continue_meters()
         self._workers.run()
         later = self._readings()
         return readings | {name: later[name] for name in metered}
-
-    def mean(self) -> Singles:
-        """Of each channel's envelope, after `run`."""
-        return self._readings(("mean",))["mean"]
 
     def _continue_meters(self) -> None:
         if self._job.dwell == "once":

@@ -30,21 +30,25 @@ def pattern_bounds(job: Job, pattern: Pattern, levels: Mapping[str, Floats]) -> 
     )
     # A meter follows a slow pattern, so its period matters less.
     weight = 1 / (1 + (duration / 2 / _MEMORY) ** 2)
+    reach = max(job.sweep.step / 2 - 0.01, 0.01)  # Regions must not quite meet.
     doubts = sorted(pattern.doubts, key=lambda doubt: doubt.probe.channel)
     effects: tuple[Effect, ...] = ("low", "high")
     for effect in effects:
-        for name in BY_REPETITION.keys() & levels.keys():
+        for name in sorted(BY_REPETITION.keys() & levels.keys()):
             frequency, rows = [], []
             for doubt in doubts:
                 mean, peaks = getattr(doubt, effect)
-                db = weight * BY_REPETITION[name] * (mean if name in ("av", "mean") else peaks)
-                level = levels[name][job.sweep.columns[doubt.probe.channel]]
+                column = job.sweep.columns[doubt.probe.channel]
+                level, slope = levels[name][column], BY_REPETITION[name]
+                if name == "qp" and "pk" in levels:
+                    slope = _quasi_peak_slope(levels["pk"][column] - level)
+                db = weight * slope * (mean if name in ("av", "mean") else peaks)
                 if db < _LEAST_DOUBT or math.isnan(level):
                     continue
                 # No channel in the region varies more than its probe, so none errs by more volts.
                 error = level + 20 * math.log10(2 * (10 ** (db / 20) - 1))
                 low, high = job.sweep.frequency[[doubt.probe.region[0], doubt.probe.region[-1]]]
-                low, high = low - job.sweep.step / 2, high + job.sweep.step / 2
+                low, high = low - reach, high + reach
                 frequency += [low - 1e-3, low, high, high + 1e-3]
                 rows += [(0, error), (db, error), (db, error), (0, error)]
             if rows:
@@ -54,6 +58,15 @@ def pattern_bounds(job: Job, pattern: Pattern, levels: Mapping[str, Floats]) -> 
                     "period-unknown", message, effect, np.array(frequency)[order], db=dbs,
                     level=errors, detectors=[name],
                 )  # fmt: skip
+
+
+def _quasi_peak_slope(under_peak: float) -> float:
+    """The dB of qp for each dB of pulse rate, from the diode's conduction angle.
+
+    The factor allows for the pulses' Gaussian shape. It fits the standard's pulse response.
+    """
+    angle = math.acos(min(10 ** (-under_peak / 20), 0.9))
+    return 0.85 * (1 - angle / math.tan(angle))
 
 
 def segment_bounds(

@@ -46,7 +46,7 @@ class Learner:
         if self._auto and measurement.filters.job.dwell == "once":
             # A meter that has run for ever reaches at least the mean, and qp is never under av.
             for name in {"qp", "av"} & readings.keys():
-                readings[name] = np.maximum(readings[name], measurement.mean())
+                readings[name] = np.maximum(readings[name], measurement.mean)
         return readings
 
     def _choose(self, measurement: Measurement) -> Pattern:
