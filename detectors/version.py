@@ -1,4 +1,4 @@
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Raise it when a change moves readings, so that `cispr batch` scans stored captures again."""
