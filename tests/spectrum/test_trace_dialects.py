@@ -72,6 +72,16 @@ def test_a_unit_is_not_read_from_the_start_of_another(load, unit):
         load(f"Frequency (MHz),Peak ({unit})\n1,40\n2,40\n")
 
 
+@pytest.mark.parametrize("title", ["level_dbuv_m", "level_dbuv_per_m", "Level (dBµV m-1)"])
+def test_other_spellings_of_a_field_strength(load, title):
+    assert load(f"frequency_mhz,{title}\n1,40\n2,40\n").unit == "dBuV/m"
+
+
+def test_limits_and_settings_beside_the_readings_are_no_readings(load):
+    trace = load("MHz,Peak (dBuV),QP Lim (dBuV),Ref level (dBuV)\n1,40,56,90\n2,41,56,90\n")
+    assert (trace.detectors, trace["pk"].tolist()) == (("pk",), [40, 41])
+
+
 def test_rtl_power_after_a_spreadsheet(load):
     text = "sep=;\n" + RTL.format(0, -50.0).replace(", ", ";").replace("2026-01-01", "1.1.2026")
     assert load(text)["pk"].tolist() == [-80, -50, -80]

@@ -72,7 +72,7 @@ def _with_unit(block: Block, title: Title) -> tuple[Title, float]:
             raise block.fault(f"it says its values are in {title.unit.base}; leave out ::unit.")
         return title, 1.0
     unit = given or (None if title.unknown_unit else parse_unit(block.setting("units?")))
-    if unit is None or (not given and unit.base == "Hz"):
+    if unit is None or not (given or unit.base == "ohm" or kind_of(unit.base) in _UNITS):
         return title, 1.0
     return replace(title, text=f"{title.text} ({unit.base})".strip(), unit=unit), unit.factor
 
@@ -116,8 +116,9 @@ def _refuse_other_units(block: Block, title: Title, kind: str, values: Floats) -
         known = not is_linear and (base == "dB" or (base == "dBuV" and bool(kind)))
     if not known:
         raise block.fault(f"{_named(title)} is not a factor in dB; convert it, and {RETITLE}.")
-    is_magnitude = re.search(r"(?i)s ?[1-4][1-4]|(?<!log)(?<!log )mag", title.text)
-    if is_magnitude and not says_db and ((values > 0) & (values <= 1)).all():
+    is_magnitude = re.search(r"(?i)(?<![a-z])s ?[1-4][1-4]", title.text)
+    in_db = says_db or "log" in title.text.lower()
+    if is_magnitude and not in_db and ((values > 0) & (values <= 1)).all():
         raise block.fault(
             f"{_named(title)} may be a ratio and not dB; export it in dB, or if it is in dB, add "
             "::unit=dB to the file's name."

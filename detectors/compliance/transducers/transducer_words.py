@@ -12,15 +12,17 @@ _LOSS = (
     r"|atenua|demping|verlies|dämpning|vaimennus|tłumien|\bstrat[ay]|útlum|kayb|kayıp|потер"
     r"|затухан|ослаблен|втрат|損失|ロス|減衰|损耗|损失|損耗|衰减|衰減|손실|감쇠"
 )
+_PART = r"\b(re|im|real|imag\w*)\b"
 # The first that matches a title decides. Titles are in small letters, with u for µ.
 _KINDS = {
-    "other": r"phase|deg\b|°|angle|\b(ang|arg|rad|re|im|real|imag\w*|delay)\b|v?swr|return"
+    "other": r"phase|deg\b|°(?! ?c)|angle|\b(ang|arg|delay)\b|[(\[]rad[)\]]|v?swr|return"
+    rf"|{_PART}.*\bs ?\d\d|\bs ?\d\d.*{_PART}"
     r"|isolation|uncert|unsicher|toleran|noise|\bs ?(11|22|33|44)\b|rückfluss|位相|相位",
     "calibration": r"dbuv ?/ ?(db)?fs|dbfs.*dbuv|dbuv.*dbfs",
     "clamp": r"db ?\(?pw|absorbing ?clamp|absorptionsmess|吸収クランプ",
     "magnetic": r"db ?\(?(s ?/ ?m|ua ?/ ?m|1 ?/ ?\(?ohm ?[·*.]? ?m\b)",
     "antenna gain": r"dbi\b",
-    "antenna": r"db ?\(?(uv|1)? ?/ ?m\b|db ?\(?m ?\^?-1|antenn\w* ?fa[ck]t|\ba[c]?f\b"
+    "antenna": r"db ?\(?(uv|1|re 1)? ?(/|per) ?m\b|db ?\(?m ?\^?-1|antenn\w* ?fa[ck]t|\ba[c]?f\b"
     r"|fa[ct]t\w+ d\w*\W+anten|アンテナ(係数|ファクタ)"
     r"|天[线線](系数|係數|因子)|안테나 ?(계수|인자)",
     "admittance": r"db ?\(?(s\b|1? ?/ ?ohm|ua\b)|admittan",

@@ -16,7 +16,7 @@ LEVELS = {
     "dBm": ("dBuV", 90), "dBW": ("dBuV", 120), "W": ("dBuV", 120),
     "dBuV/m": ("dBuV/m", 0), "dBuA/m": ("dBuA/m", 0), "dBFS": ("dBFS", 0), "dBpW": ("dBpW", 0),
 }  # fmt: skip
-DETECTOR_KEY = r"(trace |scan )?(detector|detect(or)? type|det( type)?|detection)( mode)?"
+DETECTOR_KEY = r"(trace |scan |final )?(detector|detect(or)? type|det( type)?|detection)( mode)?"
 _UNIT_KEY = r"(y[- ]?(axis)?|level|ampl\w*|data|trace|rf|power|vertical)? ?units?"
 _IMPEDANCE_KEY = r"((rf )?input|ref\w*|system) ?(imp\w*\.?|z)|impedance|z0|zin"
 

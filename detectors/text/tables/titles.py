@@ -20,6 +20,8 @@ _SETTING = re.compile(
 _HERTZ = re.compile(r"(?i)(?<![a-z\d])(?<!\d )[kMG]?Hz(?![a-z])")
 _BANDWIDTH_NOTE = re.compile(r"(?i)[\d.]+ ?[kMG]?Hz\b")
 _DECIBELS = re.compile(r"(?i)(?<![a-z])dB(?: ?\([^()]*\)| ?[uμ][VA])?(?:[^\W_]|/)*")
+# `dbuv_per_m`, `dbm_hz` and `dBµV m-1` are no dBµV or dBm.
+_PER = re.compile(r"(?i)(dB[a-zμµ]*)[ _](?:per[ _])?(m|[kM]?Hz)(?:\^?-1)?(?![^\W_]|\.)")
 _FOREIGN_DETECTORS = {
     "qp": r"quasi.?(spitze\w*|cr[eê]te|pico|picco)|準尖頭値?|[准準]峰值|준첨두치?|квазипик\w*",
     "pk": r"spitze\w*|cr[eê]te|\bpico\b|picco|尖頭値?|峰值|첨두치?|пик\w*",
@@ -97,8 +99,9 @@ def frequency_column(row: Row) -> int | None:
 
 def _title(name: str, written_unit: str = "") -> Title:
     text = clean(f"{name} {written_unit.strip('-')}")
-    heading = parse_heading(_BANDWIDTH_NOTE.sub("", name))
-    unit, decibels = parse_unit(written_unit) or heading.unit, _DECIBELS.search(text)
+    heading = parse_heading(_PER.sub(r"\1/\2", _BANDWIDTH_NOTE.sub("", name)))
+    unit = parse_unit(written_unit) or heading.unit
+    decibels = _DECIBELS.search(_PER.sub(r"\1/\2", text))
     # Here "Amp" is the amplitude and not amperes, and "min" is the minimum and not minutes.
     if re.search(r"(?i)^amp$|(?<![a-z])min\W*$", name) and not re.match(r"(?i)time|zeit", name):
         return Title(text, name, parse_unit(written_unit or (decibels[0] if decibels else "")))

@@ -26,7 +26,8 @@ OVERLOAD_ABOVE = 400.0
 
 _NO_LEVEL = re.compile(
     r"(?i)limit|margin|delta|diff|phase|corr|ampcor|transd|factor|loss|angle|azimuth|height|source"
-    r"|warning|bounds|position|table|time|date|grenzwert|%|°"
+    r"|warning|bounds|position|table|time|date|grenzwert|%|°(?! ?c)"
+    r"|\blim\b|\bclass [a-d1-5]\b|threshold|\bmask\b|\bref\w*\.? level"
     r"|^(no\.?|nr\.?|#|id|index|point|row|sig|trc|mrk|range|att\w*)$"
 )
 _LEVEL = re.compile(r"(?i)trace|level|pegel|amp|mag|power|reading|value|result|max|min|^y\d?$")
