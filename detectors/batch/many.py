@@ -14,7 +14,7 @@ from detectors.batch.inputs import expand, list_files
 from detectors.batch.journal import Journal
 from detectors.batch.local import run_locally
 from detectors.batch.preflight import refuse_absurd_grid, refuse_unusable
-from detectors.batch.records import SKIPPED, Answer, Job, Record, Task, failure, input_stamp
+from detectors.batch.records import SKIPPED, Answer, Job, Record, Task, failure
 from detectors.batch.summary import Row, Summary, severity, write_summary
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
@@ -23,6 +23,7 @@ from detectors.core import options
 from detectors.core.errors import CaptureError, InputError
 from detectors.core.forcing import is_forced
 from detectors.core.outputs import StrPath
+from detectors.core.stamps import file_stamp
 
 Progress = Callable[[float, float], None]
 
@@ -136,7 +137,7 @@ def _work_through(
 
 def _weight(path: Path) -> int:
     files = [path, *samples_of(path)]
-    return _OVERHEAD_BYTES + sum(size for file in files for size in input_stamp(file)[:1])
+    return _OVERHEAD_BYTES + sum(size for file in files for size in file_stamp(file)[:1])
 
 
 class _Tally:

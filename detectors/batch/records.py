@@ -1,19 +1,14 @@
 """What the coordinator and its workers tell each other. No spectrum travels between them."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from detectors.batch.folder import ResultsFolder
 from detectors.bench.setup import Setup
-from detectors.core.windows import change_time
+from detectors.core.stamps import Stamp, file_stamp, has_change_time
 
 SKIPPED = "skipped"
-_FAT_TICK_NS = 10_000_000
-
-Stamp = tuple[int, ...]
-"""What the file system says of a file; empty if it is missing."""
 
 
 @dataclass(frozen=True)
@@ -62,13 +57,13 @@ class Record:
         """Whether nothing has changed, as far as can be told without opening a file."""
         return (
             (self.scan_key, self.verdict_key) == (job.scan_key, job.verdict_key)
-            and self.has_inputs(tuple(map(input_stamp, self.paths(job))))
+            and self.has_inputs(tuple(map(file_stamp, self.paths(job))))
             and (self.outcome == SKIPPED or (self.has_result(job) and self.has_page(job)))
         )
 
     def has_inputs(self, stamps: tuple[Stamp, ...]) -> bool:
         """Whether these stamps prove that the capture is unchanged."""
-        return stamps == self.inputs and all(map(_has_change_time, stamps))
+        return stamps == self.inputs and all(map(has_change_time, stamps))
 
     def has_result(self, job: Job) -> bool:
         return bool(self.result) and self.result == output_stamp(job.folder.result(self.capture))
@@ -95,21 +90,6 @@ def failure(capture: str, message: str, *, fatal: bool = False) -> Answer:
     return Answer(Record(capture, "error", message=message), "none", fatal)
 
 
-def input_stamp(path: Path) -> Stamp:
-    """With the change time: a scope whose clock is unset gives every file the same date."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, change_time(path, status)
-
-
-def _has_change_time(stamp: Stamp) -> bool:
-    """FAT, as on a scope's USB stick, has none: it gives 0, or its coarse date once more."""
-    written, changed = stamp[1:] or (0, 0)
-    return changed != 0 and not (changed == written and changed % _FAT_TICK_NS == 0)
-
-
 def output_stamp(path: Path) -> Stamp:
     """Without the change time, so that the results can be moved."""
-    return input_stamp(path)[:2]
+    return file_stamp(path)[:2]

@@ -19,7 +19,6 @@ from detectors.batch.records import (
     Record,
     Task,
     failure,
-    input_stamp,
     output_stamp,
 )
 from detectors.batch.reuse import rejudge
@@ -36,6 +35,7 @@ from detectors.core.errors import InputError, OutputError
 from detectors.core.forcing import forcing
 from detectors.core.outputs import BusyError, DiskFullError, write_error
 from detectors.core.paths import without_folders
+from detectors.core.stamps import file_stamp
 from detectors.receiver.provenance import sample_file
 from detectors.spectrum.io import layout
 
@@ -75,7 +75,7 @@ def _reused(job: Job, earlier: Record | None) -> Answer | None:
     if earlier is None or earlier.scan_key != job.scan_key or not earlier.has_result(job):
         return None
     paths = earlier.paths(job)
-    stamps = tuple(map(input_stamp, paths))
+    stamps = tuple(map(file_stamp, paths))
     if not earlier.has_inputs(stamps):
         same_sizes = [stamp[:1] for stamp in stamps] == [stamp[:1] for stamp in earlier.inputs]
         if not same_sizes or keys.content_key(paths) != earlier.content:
@@ -91,13 +91,13 @@ def _scanned(job: Job, task: Task) -> Answer:
     path, result = job.root / task.capture, job.folder.result(task.capture)
     record = Record(
         task.capture, SKIPPED, scan_key=job.scan_key, verdict_key=job.verdict_key,
-        files=(path.name,), inputs=(input_stamp(path),),
+        files=(path.name,), inputs=(file_stamp(path),),
     )  # fmt: skip
     was_a_capture = task.earlier is not None and bool(task.earlier.result)
     capture = as_capture(path, job.setup.read) if was_a_capture else _open(path, job)
     if capture is None:
         return Answer(record, "none")
-    stamps = (*record.inputs, *map(input_stamp, capture.files[1:]))
+    stamps = (*record.inputs, *map(file_stamp, capture.files[1:]))
     _make_room(result, known=was_a_capture, force=job.force)
     with forcing():
         verdict = measure(capture, job.setup, result)

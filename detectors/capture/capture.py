@@ -15,20 +15,11 @@ from detectors.capture.samples import Block, Samples
 from detectors.capture.tally import Tally
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.notices import Notice, unique
+from detectors.core.stamps import Stamp, file_stamp
 from detectors.core.units import format_hz
 
 LARGEST_SAMPLE = 1e12
 """Instruments write 9.9e37 and the like for "overload"; no real sample comes near this."""
-
-
-def _stamp(path: Path) -> tuple[int, ...] | None:
-    """With the change time: a scope whose clock is unset gives every file the same date."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
 
 _SYNTHETIC = re.compile(rb':WFMPRE:[^"]*"Ch1, [^"]*[Ss]ynthetic')
 
@@ -45,15 +36,15 @@ class Capture:
     tally: Tally = field(default_factory=Tally, init=False)
     """What `read` has seen so far."""
 
-    _stamps: list[tuple[int, ...] | None] = field(default_factory=list, init=False)
+    _stamps: list[Stamp] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
-        self._stamps.extend(map(_stamp, self.files))
+        self._stamps.extend(map(file_stamp, self.files))
 
     def refuse_changed(self) -> None:
         """Readings of a file that was still being written would belong to no capture."""
         for file, stamp in zip(self.files, self._stamps, strict=True):
-            if _stamp(file) not in (stamp, None):
+            if file_stamp(file) not in (stamp, ()):
                 raise CaptureError(
                     f"{file}: it changed while it was read. Wait until it is saved or copied, "
                     "then scan it again."

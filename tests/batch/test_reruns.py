@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from detectors import InputError, version
-from detectors.batch import records
 from detectors.batch import work as worker
+from detectors.core import stamps
 from tests.batch.archives import (
     contents,
     margins,
@@ -52,7 +52,7 @@ def test_only_new_and_changed_captures_are_scanned(batch, archive, results):
 
 @pytest.mark.parametrize("on_windows", [True, False])
 def test_a_usb_stick_records_no_change_time(batch, archive, monkeypatch, on_windows):
-    monkeypatch.setattr(records, "change_time", lambda _, s: 0 if on_windows else s.st_mtime_ns)
+    monkeypatch.setattr(stamps, "change_time", lambda _, s: 0 if on_windows else s.st_mtime_ns)
     for level, expected in ((40, (1, 0, 0)), (40, (0, 0, 1)), (50, (1, 0, 0))):
         os.utime(save(archive / "a.npy", level), (946684800, 946684800))
         summary = batch()
