@@ -48,6 +48,13 @@ def test_volts_are_clipped_only_if_they_met_the_rails(seed):
         assert found == [False, True], name
 
 
+@pytest.mark.parametrize("name", ["ringing", "spikes", "sine"])
+def test_a_quiet_converter_is_seen_to_clip(name):
+    shape = shapes(np.random.default_rng(0))[name]
+    found = [is_clipped(scope(shape * gain, 1 / 128, 0.2), sample_rate=RATE) for gain in (0.8, 2)]
+    assert found == [False, True]
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("bits", [None, 8, 16])
 def test_noiseless_signals_are_not_clipped(seed, bits):

@@ -86,8 +86,9 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
         return False
     if noise < _DITHERED * width:
         # With so little noise, a quiet baseline piles up too.
-        baseline = noise < 0.3 * width and np.mean(np.abs(values - extreme) < 1.5 * width) > 0.4
-        digitised = step is not None and (whole or not baseline) and noise > 0
+        baseline = noise < 0.2 * width and np.mean(np.abs(values - extreme) < 1.5 * width) > 0.4
+        digitised = step is not None and (whole or not baseline)
+        digitised = digitised and (noise > 0 or flickers(values, width))
         blurred = capture.sdr and width != step
         return bool(digitised or blurred) and at > 4 * beside + 8
     # Under Gaussian noise, the counts in three neighbouring codes have this ratio at least.
