@@ -1,4 +1,4 @@
-"""Headless Chromium, for pages in local files."""
+"""Headless Chromium, for pages in local files and on the loopback address."""
 
 import os
 import shutil
@@ -37,7 +37,7 @@ def start_browser():
     for argument in (
         "--headless=new", "--window-size=1280,1400", "--disable-dev-shm-usage", "--disable-gpu",
         "--no-sandbox",  # Containers lack what the sandbox needs, and only our own pages load.
-        "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server",
     ):  # fmt: skip
         options.add_argument(argument)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})

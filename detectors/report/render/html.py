@@ -29,19 +29,19 @@ def page_text(document: Document) -> str:
     traces = sum(curve.style == "trace" for chart in charts for curve in chart.curves)
     columns = max(_FEWEST_COLUMNS, min(_MOST_COLUMNS, _POINTS // (2 * max(traces, 1))))
     return render(
-        "report.html", document=document, caveat=CAVEAT, plotly=_plotly() if charts else "",
-        charts=[_chart_data(chart, columns) for chart in charts],
+        "report.html", document=document, caveat=CAVEAT, plotly=plotly_source() if charts else "",
+        charts=[chart_data(chart, columns) for chart in charts],
         # Without it a browser may pick the Chinese forms of the characters that both share.
         japanese=bool(re.search("[\u3040-\u30ff]", document.title)),
     )  # fmt: skip
 
 
-def _plotly() -> Markup:
+def plotly_source() -> Markup:
     source = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     return Markup(source.replace("</script", r"<\/script"))
 
 
-def _chart_data(chart: Chart, columns: int) -> dict[str, Any]:
+def chart_data(chart: Chart, columns: int) -> dict[str, Any]:
     cells = chart.cells
     markers = [
         {
@@ -54,7 +54,7 @@ def _chart_data(chart: Chart, columns: int) -> dict[str, Any]:
     return {
         "x": _axis(chart.x),
         "y": _axis(chart.y),
-        "curves": [_curve(curve.thinned(chart.x, columns)) for curve in chart.curves],
+        "curves": [curve_data(curve.thinned(chart.x, columns)) for curve in chart.curves],
         "markers": markers,
         "shades": [
             {"name": _text(shade.name), "ranges": shade.ranges, "color": shade.color}
@@ -74,7 +74,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def _curve(curve: Curve) -> dict[str, Any]:
+def curve_data(curve: Curve) -> dict[str, Any]:
     return {
         "name": _text(shortened(curve.name, 80)), "x": _numbers(curve.x, 6),
         "y": _numbers(curve.y, 2), "color": curve.color, "style": curve.style,

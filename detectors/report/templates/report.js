@@ -144,8 +144,10 @@
     });
   }
 
-  function draw(plot, chart) {
-    const most = { x: () => Math.max(3, Math.floor(plot.clientWidth / 85)), y: () => 8 };
+  const mostTicks = (plot) => ({ x: () => Math.max(3, Math.floor(plot.clientWidth / 85)), y: () => 8 });
+
+  function figure(plot, chart) {
+    const most = mostTicks(plot);
     const traces = chart.cells ? [heatmap(chart.cells)] : chart.curves.map((c) => curveTrace(c, chart));
     if (chart.markers.length) traces.push(markerTrace(chart.markers));
     const scattered = chart.cells || chart.curves.some((curve) => curve.style in SYMBOLS);
@@ -164,8 +166,15 @@
         trace.hovertemplate = `%{x:.3f} ${chart.x.unit}, ${trace.hovertemplate}`;
       }
     }
-    return Plotly.newPlot(plot, traces, layout, CONFIG).then(() => followView(plot, chart, most));
+    return { data: traces, layout, config: CONFIG };
   }
+
+  const draw = (plot, chart) =>
+    Plotly.newPlot(plot, figure(plot, chart)).then(() => followView(plot, chart, mostTicks(plot)));
+
+  // The bench app draws the same figures itself, and fetches their points anew for each view.
+  window.cisprCharts = { figure, quantity };
+  if (!document.getElementById("charts")) return;
 
   const charts = JSON.parse(document.getElementById("charts").textContent);
   const plots = [...document.querySelectorAll(".chart")];
