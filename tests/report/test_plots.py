@@ -74,7 +74,8 @@ def test_a_gap_between_merged_results_is_shaded(cispr, results, tmp_path):
 
 def test_a_pass_on_a_part_of_the_limit_says_so(results):
     (chart,) = charts_of(judged(results / "before.h5", start=2e6))
-    assert chart.outcome == "pass"
+    assert chart.outcome == "pass with caution"
+    assert "shorter-than-mains-cycle" in chart.subtitle
     assert "judged only over 2 MHz to 30 MHz" in chart.subtitle
 
 

@@ -53,7 +53,8 @@ def test_a_correction_reaches_the_trace_and_the_spectrogram(page, results):
 
 
 def test_another_limit_judges_anew(page, results):
-    assert "PASS CISPR 32 class A" in page(results / "before.h5", "--limit", "cispr32-a-mains").text
+    report = page(results / "before.h5", "--limit", "cispr32-a-mains")
+    assert "PASS WITH CAUTION CISPR 32 class A" in report.text
 
 
 def test_an_inconclusive_report_says_why(page, results):

@@ -54,7 +54,7 @@ class Readings:
         own = bound.reading(frequency, detector, self.rbw) + self.correction[part]
         share = 10 ** ((own - level) / 20)
         if bound.effect == "low":
-            return np.fmin(db, 20 * np.log10(1 + share))
+            return np.asarray(np.fmin(db, 20 * np.log10(1 + share)))
         left = 1 - share  # No detector reads more on a sum than the sum of its readings.
         if bound.effect == "noise" and "pk" in self.levels:
             noise = np.nan_to_num(10 ** ((own - self.levels["pk"][part]) / 20)).clip(max=1)
@@ -62,4 +62,4 @@ class Readings:
                 left = 1 - np.maximum(noise, share**2)
             elif detector != "pk":  # Under a steady signal, noise adds only as power.
                 left = np.minimum(left / (np.hypot(1, noise) - noise), 1)
-        return np.fmin(db, -20 * np.log10(np.maximum(left, _LEAST_SHARE)))
+        return np.asarray(np.fmin(db, -20 * np.log10(np.maximum(left, _LEAST_SHARE))))

@@ -41,7 +41,8 @@ def examine(segments: Sequence[Capture]) -> Health:
     capture, excerpts = segments[0], Excerpts(segments)
     varied = any(segment.tally.varied for segment in segments)
     clipped = sum(segment.clipped() for segment in segments)
-    step, bounds = capture.quantum, []
+    step = capture.quantum
+    bounds: list[Bound] = []
     if time_steps := list(filter(None, (each.time_step for each in segments[:_SIMULATED_RUNS]))):
         bounds += droop.time_step_bounds(max(time_steps))
     elif varied and len(excerpts.frames):

@@ -58,7 +58,7 @@ _FLOOR_POINTS = 400
 _NO_CAUTION = {
     "bands-left-out", "correction-replaced", "frequencies-excluded", "interrupted",
     "interval-raised", "missing-font", "no-final-measurement", "no-quasi-peak", "range-narrowed",
-    "range-trimmed", "resampled", "uncertainty-added",
+    "range-trimmed", "resampled", "uncertainty-added", "whole-periods",
 }  # fmt: skip
 _UNNAMED = {None, "", "samples", "IQ"}
 

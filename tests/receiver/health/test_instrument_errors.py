@@ -114,6 +114,11 @@ def test_aliased_ringing_cannot_fail_but_true_ringing_can(resonance, outcome, co
     assert ("aliasing" in {notice.code for notice in verdict.warnings}) == (resonance > 50e6)
 
 
+def test_aliased_lines_that_land_on_true_harmonics_cannot_fail():
+    volts = scope(0.2 * ringing(88e6, 20, 1e8, repetition=125e3), 2e-3)
+    assert reasons(judged(volts, sample_rate=1e8, start=11e6, stop=13e6)) == {"aliasing"}
+
+
 _RESONANT_CIRCUIT = """* rings at 3 MHz
 V1 sw 0 PULSE(0 0.2 0 20n 20n 4u 10u)
 R1 sw a 5
@@ -150,3 +155,28 @@ def test_a_few_fine_steps_do_not_vouch_for_the_long_ones(tmp_path):
     assert "long-steps" in reasons(verdict)
     (resampled,) = (each for each in verdict.warnings if each.code == "resampled")
     assert "Above 1.9 MHz" in resampled.message
+
+
+def test_a_batch_that_reuses_a_result_keeps_its_bounds(tmp_path, cispr):
+    fast = scope(sine(52, 27e6, 5e8, 400_000), 2e-4, 0.6)
+    np.savez(path := tmp_path / "a.npz", samples=fast.reshape(-1, 8).mean(axis=1), fs=62.5e6)
+    flags = ("-o", tmp_path / "out", "--start", "26.9M", "--stop", "27.1M")
+    assert cispr("batch", path, *flags, "--limit", "cispr32-a-mains").status == 0
+    again = cispr("batch", path, *flags, "--limit", "cispr32-b-mains")
+    assert again.status == cispr("scan", path, *flags[2:], "--limit", "cispr32-b-mains").status != 0
+    assert "hi-res-droop" in (tmp_path / "out" / "summary.csv").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [1, 5, 255, 256, 700, 4097])
+@pytest.mark.parametrize("iq", [False, True])
+def test_the_checks_take_any_length_and_shape(tmp_path, count, iq):
+    rng, index = np.random.default_rng(count), np.arange(count * (1 + iq))
+    shapes = (index % 2, index == 0, index % 100, rng.normal(0, 3, len(index)), index > count / 2)
+    for values in shapes:
+        path = tmp_path / ("a.cs16" if iq else "a.s16")
+        np.rint(values * 1.0).astype("<i2").tofile(path)
+        health = health_of(
+            path, sample_rate=1e6, center=1e7 if iq else None, format=path.suffix[1:]
+        )
+        assert all(np.isfinite([*b.db, *b.level, *b.frequency]).all() for b in health.bounds)

@@ -4,6 +4,7 @@ Ringing starts abruptly, so its spectrum has wide skirts. If pulses still have e
 rate, then whatever is not far stronger than that may have come from beyond it.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -85,7 +86,10 @@ def _fine_spectrum(excerpts: Excerpts) -> Block:
 def _is_own_comb(power: Block, band: int) -> bool:
     """Whether the lines around a band are whole multiples of their spacing. Folded ones are not."""
     width = len(power) // BANDS
-    places = _lines(power, max((band - 1) * width, 4), min((band + 2) * width, len(power) - 1))
+    start, stop = max((band - 1) * width, 4), min((band + 2) * width, len(power) - 1)
+    places = _lines(power, start, stop, 10)
+    if len(places) < _LEAST_LINES:  # The first harmonics fall steeply.
+        places = _lines(power, start, stop, 100)
     if len(places) < _LEAST_LINES:
         return False
     gaps = np.diff(places)
@@ -93,17 +97,18 @@ def _is_own_comb(power: Block, band: int) -> bool:
     spacing, first = np.polyfit(orders, places, 1)
     scatter = np.abs(first + spacing * orders - places).max() + 0.02
 
-    def is_multiple(place: float) -> bool:
-        doubt = 2 * scatter * (1 + place / (places[-1] - places[0]))
-        return bool(abs(place - spacing * round(place / spacing)) < min(doubt, spacing / 8))
+    doubt = min(2 * scatter * (1 + first / (places[-1] - places[0])), spacing / 8)
+    if scatter > 0.5 or abs(math.remainder(first, spacing)) > doubt:
+        return False
+    # If the sample rate is a multiple as well, folded lines land on the others.
+    spacing, rate = places[-1] / round(places[-1] / spacing), 2 * len(power)
+    doubt = min(doubt + scatter * rate / places[-1], spacing / 8)
+    return bool(abs(math.remainder(rate, spacing)) > doubt)
 
-    folded = 2 * len(power) - first, 2 * len(power) + first
-    return bool(scatter < 0.5 and is_multiple(first) and not any(map(is_multiple, folded)))
 
-
-def _lines(power: Block, start: int, stop: int) -> Floats:
-    """The places, in bins, of the peaks that are within 10 dB of the highest."""
+def _lines(power: Block, start: int, stop: int, depth: float) -> Floats:
+    """The places, in bins, of the peaks whose power is within `depth` times of the highest."""
     before, part, after = (power[start + shift : stop + shift] + 1e-30 for shift in (-1, 0, 1))
-    peaks = np.flatnonzero((part > before) & (part >= after) & (part > part.max() / 10))
+    peaks = np.flatnonzero((part > before) & (part >= after) & (part > part.max() / depth))
     low, middle, high = (np.sqrt(each[peaks].astype(float)) for each in (before, part, after))
     return np.asarray(start + peaks + 2 * (high - low) / (low + 2 * middle + high))

@@ -67,7 +67,7 @@ def rounding_bounds(excerpts: Excerpts, step: float) -> Iterator[Bound]:
     )
     level = to_db(_LARGEST_LOSS * step * math.sqrt(len(lanes) / 2), capture.unit)
     low = -20 * math.log10(max(gains.mean(), 1e-6))
-    high = 20 * math.log10(max(quantile(gains, 0.9), 1.0))
+    high = 20 * math.log10(max(float(quantile(gains, 0.9)), 1.0))
     # The signal itself passes for noise in the estimate, which hides up to half of the error.
     if low > _NEGLIGIBLE:
         yield Bound.of("coarse-codes", message, "low", db=low + min(low, 4), level=level)

@@ -52,7 +52,7 @@ class Spectra:
     def quiet_times(self) -> Block:
         """Each band's power between pulses."""
         brief = self.frames[:, :1024].reshape(-1, BANDS * (1 if self.capture.iq else 2))
-        return quantile(power_of(transformed(brief)).T.copy(), 0.5) / math.log(2)
+        return np.asarray(quantile(power_of(transformed(brief)).T.copy(), 0.5) / math.log(2))
 
     @cached_property
     def floor(self) -> Floats:
@@ -61,7 +61,8 @@ class Spectra:
         between_lines = quantile(by_band, 0.5) / math.log(2)
         # Rare flickers of one code are noise, although they look like pulses.
         rounding = (self.step or 0.0) ** 2 / 8
-        return np.minimum(between_lines, np.maximum(1.1 * self.quiet_times, rounding)).astype(float)
+        between_pulses = np.maximum(1.1 * self.quiet_times, rounding)
+        return np.asarray(np.minimum(between_lines, between_pulses), float)
 
     @cached_property
     def noise(self) -> float:
