@@ -1,10 +1,7 @@
 """Judging a stored spectrum by another limit, where a new scan would come out the same."""
 
-import shutil
 from dataclasses import replace
 from pathlib import Path
-
-import h5py
 
 from detectors.batch.keys import grid_keys
 from detectors.bench.judging_record import with_record
@@ -15,10 +12,8 @@ from detectors.compliance.verdict.choices import open_choices
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
-from detectors.core.outputs import replacing
 from detectors.spectrum.io import layout
-from detectors.spectrum.io.guarded_file import GuardedFile
-from detectors.spectrum.io.result_file import read_result
+from detectors.spectrum.io.result_file import read_result, rewriting
 from detectors.spectrum.spectrum import Spectrum
 
 GUARD = 0.1
@@ -75,11 +70,5 @@ def _margin_is_measured(verdict: Verdict) -> bool:
 
 def _store_judging(result: Path, spectrum: Spectrum) -> None:
     """`cispr check` and `cispr report` take the limit from the file."""
-    with replacing(result) as partial:
-        shutil.copyfile(result, partial)
-        with GuardedFile(partial, "r+") as disk:
-            try:
-                with h5py.File(disk, "r+") as file:
-                    layout.rewrite_judging(file, spectrum)
-            finally:
-                disk.check()
+    with rewriting(result) as file:
+        layout.rewrite_judging(file, spectrum)

@@ -16,6 +16,7 @@ from detectors.core.notices import Notice
 from detectors.core.paths import file_of, shown
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import display_unit, format_hz
+from detectors.spectrum.details import Details
 from detectors.spectrum.transducer import Transducer
 
 if TYPE_CHECKING:
@@ -126,6 +127,10 @@ class Spectrum:
     """If merged: by detector, the index in `sources` that gave each point; -1 for none."""
     ambient: "Spectrum | None" = None
     """The measurement with the product off that it was judged with."""
+    details: Details = field(default=Details(), compare=False)
+    """Its label, the product, the operator and so on."""
+    conductors: "tuple[Spectrum, ...]" = field(default=(), compare=False)
+    """If it is the highest of a few measurements, such as line and neutral: each, with a label."""
 
     def __repr__(self) -> str:
         extent = ""

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
 from detectors.core.paths import shown, without_folders
 from detectors.core.ranges import Floats, Ranges
+from detectors.spectrum.details import TEXT_FIELDS, Details, Equipment, Picture
 from detectors.spectrum.spectrum import Correction, Source, Spectrum
 from detectors.spectrum.transducer import Transducer
 from detectors.version import ENGINE_VERSION, __version__
@@ -25,11 +27,12 @@ AXIS = "frequency"
 # xarray refuses a group whose axis has the name of its parent's but other values.
 FINAL_AXIS = "exact_frequency"
 AMBIENT_AXIS = "ambient_frequency"
+CONDUCTOR_AXIS = "conductor_frequency"
 TABLE_AXIS = "table_frequency"
 
 Node = Any
 """An h5py group or dataset."""
-Record = TypeVar("Record", Notice, Source)
+Record = TypeVar("Record", Notice, Source, Equipment)
 
 
 def write_header(file: Node) -> None:
@@ -70,10 +73,64 @@ def write_readings(group: Node, axis: Node, spectrum: Spectrum) -> None:
     if spectrum.correction is not None:
         _write_correction(group.create_group("correction"), axis, spectrum.correction)
     if spectrum.final is not None:
-        final = group.create_group("final")
-        final_axis = write_axis(final, FINAL_AXIS, spectrum.final.frequency)
-        write_readings(final, final_axis, replace(spectrum.final, final=None, ambient=None))
+        _write_part(group, "final", FINAL_AXIS, replace(spectrum.final, final=None))
+    for number, conductor in enumerate(spectrum.conductors):
+        _write_part(group, f"conductor_{number}", CONDUCTOR_AXIS, conductor)
     _write_ambient(group, spectrum)
+    write_details(group, spectrum.details)
+
+
+def write_details(group: Node, details: Details) -> None:
+    """In place of any that the group has."""
+    group.pop("details", None)
+    if not details:
+        return
+    stored = group.create_group("details")
+    texts = {name: getattr(details, name) for name in TEXT_FIELDS}
+    stored.attrs["text"] = _json({name: text for name, text in texts.items() if text})
+    stored.attrs["equipment"] = _json([asdict(each) for each in details.equipment or ()])
+    photos = {f"photo_{number}": photo for number, photo in enumerate(details.photos or ())}
+    for name, picture in (*photos.items(), ("logo", details.logo)):
+        if picture is not None:
+            dataset = stored.create_dataset(name, data=np.frombuffer(picture.data, np.uint8))
+            dataset.dims[0].label = f"{name}_byte"
+            dataset.attrs["caption"] = _json(picture.caption)
+
+
+def read_details(group: Node) -> Details:
+    if (stored := group.get("details")) is None:
+        return Details()
+
+    def picture(dataset: Node) -> Picture:
+        return _shared(Picture(dataset[()].tobytes(), str(json.loads(dataset.attrs["caption"]))))
+
+    texts = json.loads(stored.attrs["text"])
+    return Details(
+        **{name: str(texts[name]) for name in TEXT_FIELDS if name in texts},
+        equipment=_records(Equipment, stored.attrs["equipment"]) or None,
+        photos=tuple(map(picture, _numbered(stored, "photo"))) or None,
+        logo=picture(stored["logo"]) if "logo" in stored else None,
+    )
+
+
+@lru_cache(maxsize=16)
+def _shared(picture: Picture) -> Picture:
+    """The hundreds of results of a sweep hold the same photographs. Keep one copy in memory."""
+    return picture
+
+
+def _numbered(group: Node, name: str) -> list[Node]:
+    found: list[Node] = []
+    while (node := group.get(f"{name}_{len(found)}")) is not None:
+        found.append(node)
+    return found
+
+
+def _write_part(group: Node, name: str, axis: str, part: Spectrum) -> None:
+    """A spectrum within a spectrum."""
+    inner = group.create_group(name)
+    bare = replace(part, ambient=None, conductors=(), details=Details(part.details.label))
+    write_readings(inner, write_axis(inner, axis, part.frequency), bare)
 
 
 def rewrite_judging(file: Node, spectrum: Spectrum) -> None:
@@ -92,9 +149,7 @@ def _without_folders(settings: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def _write_ambient(group: Node, spectrum: Spectrum) -> None:
     if spectrum.ambient is not None:
-        ambient = group.create_group("ambient")
-        axis = write_axis(ambient, AMBIENT_AXIS, spectrum.ambient.frequency)
-        write_readings(ambient, axis, replace(spectrum.ambient, ambient=None, settings={}))
+        _write_part(group, "ambient", AMBIENT_AXIS, replace(spectrum.ambient, settings={}))
 
 
 def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
@@ -134,6 +189,10 @@ def read_readings(group: Node, axis: str = AXIS) -> Spectrum:
         correction=correction,
         origin=columns("origin"),
         ambient=read_readings(group["ambient"], AMBIENT_AXIS) if "ambient" in group else None,
+        details=read_details(group),
+        conductors=tuple(
+            read_readings(each, CONDUCTOR_AXIS) for each in _numbered(group, "conductor")
+        ),
     )
 
 
@@ -156,7 +215,7 @@ def _write_correction(group: Node, axis: Node, correction: Correction) -> None:
 
 def _read_correction(group: Node, db: Floats, measured: Mapping[str, Floats] | None) -> Correction:
     transducers: list[Transducer] = []
-    while (table := group.get(f"transducer_{len(transducers)}")) is not None:
+    for table in _numbered(group, "transducer"):
         transducers.append(
             Transducer(
                 name=str(table.attrs["name"]),

@@ -1,5 +1,6 @@
 """Writing and reading the HDF5 result file."""
 
+import shutil
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,9 +14,11 @@ import numpy as np
 
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import InputError, SpectrumError
+from detectors.core.forcing import forcing
 from detectors.core.outputs import StrPath, replacing, write_error
 from detectors.core.ranges import Floats
 from detectors.spectrum.correcting import total_db
+from detectors.spectrum.details import Details
 from detectors.spectrum.io import layout
 from detectors.spectrum.io.guarded_file import GuardedFile, ctrl_c_held
 from detectors.spectrum.spectrogram import (
@@ -131,6 +134,34 @@ def write_spectrum(spectrum: Spectrum, path: StrPath, inputs: Iterable[StrPath] 
 def read_result(path: StrPath) -> Spectrum:
     with _opened(path) as file:
         return replace(layout.read_readings(file), path=Path(path))
+
+
+def read_details(path: StrPath) -> Details:
+    """A result's label, notes and so on, without its readings."""
+    with _opened(path) as file:
+        return layout.read_details(file)
+
+
+def change_details(path: StrPath, changes: Details) -> Details:
+    """Store what `changes` gives, and keep all else in the file. Returns all the details."""
+    read_details(path)  # It refuses whatever is no whole result.
+    with rewriting(path) as file:
+        details = layout.read_details(file).updated(changes)
+        layout.write_details(file, details)
+    return details
+
+
+@contextmanager
+def rewriting(path: StrPath) -> Iterator[layout.Node]:
+    """A copy of a result to change. It replaces the result if the block ends without error."""
+    with forcing(), replacing(path) as partial:
+        shutil.copyfile(path, partial)
+        with GuardedFile(partial, "r+") as disk:
+            try:
+                with ctrl_c_held(), h5py.File(disk, "r+") as file:
+                    yield file
+            finally:
+                disk.check()
 
 
 def read_spectrogram(
