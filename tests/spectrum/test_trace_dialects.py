@@ -135,6 +135,7 @@ def test_a_connectors_number_is_no_impedance(load):
         (keysight(Detector="-Peak"), "trace-detector"),
         (FIELDFOX.replace("Clear-Write", "Average").replace("Max", "Min"), "trace-detector"),
         ("Hz,Peak min hold (dBuV)\n" + rows("{hz},40"), "trace-detector"),
+        ("Hz,Peak (dBuV),Class B QP (dBuV)\n" + rows("{hz},40,56"), "column-ignored"),
         ("Hz,Peak (dBuV),N\n" + rows("{hz},40,70"), "column-ignored"),
     ],
     ids=lambda value: value[-22:],

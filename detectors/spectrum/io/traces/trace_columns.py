@@ -27,10 +27,11 @@ OVERLOAD_ABOVE = 400.0
 _NO_LEVEL = re.compile(
     r"(?i)limit|margin|delta|diff|phase|corr|ampcor|transd|factor|loss|angle|azimuth|height|source"
     r"|warning|bounds|position|table|time|date|grenzwert|%|°(?! ?c)"
-    r"|\blim\b|\bclass [a-d1-5]\b|threshold|\bmask\b|\bref\w*\.? level"
+    r"|\blim\b|threshold|\bmask\b|\bref\w*\.? level"
     r"|^(no\.?|nr\.?|#|id|index|point|row|sig|trc|mrk|range|att\w*)$"
 )
 _LEVEL = re.compile(r"(?i)trace|level|pegel|amp|mag|power|reading|value|result|max|min|^y\d?$")
+_MAYBE_LIMIT = re.compile(r"(?i)\bclass [a-d1-5]\b")
 _MODE_KEY = r"trace (mode|type|function)"
 
 
@@ -68,7 +69,7 @@ def level_columns(block: Block) -> tuple[list[Column], list[Notice]]:
     if block.hints.columns or not unexplained:
         return found, []
     message = (
-        f"{block.table.name}: these columns name no detector and no unit of a level, so they were "
+        f"{block.table.name}: these columns do not look like readings, so they were "
         f"not judged: {block.names(unexplained)}. If one holds readings, choose it with --column."
     )
     return found, [Notice.of("column-ignored", message)]
@@ -87,6 +88,7 @@ def _traces(block: Block) -> tuple[list[int], list[int]]:
     named = [i for i in columns if detector_named(titles[i].text)]
     alike = [] if with_unit else [i for i in columns if _LEVEL.search(titles[i].name)]
     sure = sorted({*with_unit, *named, *alike}) or columns
+    sure = [i for i in sure if not _MAYBE_LIMIT.search(titles[i].name)] or sure
     return sure, [column for column in columns if column not in sure]
 
 
