@@ -5,7 +5,10 @@ export WINEPREFIX=$CACHE/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;msco
 export LC_ALL=C.UTF-8 # Wine reads the names of files by it.
 
 # Python cannot start under Wine unless all three of its streams are pipes or files.
-windows() { true | wine "$@" 2>&1 | cat; }
+windows() {
+    wine cmd /c exit &>/dev/null # Wine's services start here, or they would keep our pipe open.
+    true | wine "$@" 2>&1 | cat
+}
 
 # windows_environment FOLDER REQUIREMENT...: makes or updates a virtual environment.
 windows_environment() {

@@ -1,6 +1,5 @@
 """A capture in gzip, or alone in a zip. Readers need random access, so it is unpacked to disk."""
 
-import atexit
 import shutil
 import tempfile
 import weakref
@@ -166,4 +165,5 @@ def _remove(*folders: str) -> None:
         (_LEFT_OVER.add if Path(folder).exists() else _LEFT_OVER.discard)(folder)
 
 
-atexit.register(_remove)
+# At exit the newest finalizers run first, so this one follows those that close the files.
+weakref.finalize(_LEFT_OVER, _remove)

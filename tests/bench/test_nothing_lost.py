@@ -133,9 +133,9 @@ def test_a_live_scan_is_kept_when_the_system_stops_it(name):
 def test_no_output_holds_an_absolute_path(cispr, bench_folder, monkeypatch):
     Path("lisn.csv").write_text("Frequency (MHz),Loss (dB)\n0.65,1\n30,1\n")
     Path("limit.csv").write_text("Frequency (MHz),QP (dBuV)\n0.6,50\n0.8,50\n")
-    folder = bench_folder.rename(bench_folder.with_name("secret place"))
-    (elsewhere := folder.with_name("elsewhere")).mkdir()
+    (elsewhere := bench_folder.with_name("elsewhere")).mkdir()
     monkeypatch.chdir(elsewhere)
+    folder = bench_folder.rename(bench_folder.with_name("secret place"))
     loud, one, two = (folder / name for name in ("loud.npz", "1.h5", "2.h5"))
     bench = ("--limit", folder / "limit.csv", "--transducer", folder / "lisn.csv")
     commands = [

@@ -2,6 +2,9 @@
 
 import gc
 import gzip
+import os
+import subprocess
+import sys
 import tempfile
 import zipfile
 
@@ -30,6 +33,13 @@ def scratch(tmp_path, monkeypatch):
     return tmp_path / "scratch"
 
 
+def left_in(scratch):
+    gc.collect()
+    if sys.platform == "win32":  # There a copy goes at the next chance after its file is closed.
+        packed._remove()
+    return list(scratch.iterdir())
+
+
 def gzipped(folder, name, data):
     (folder / f"{name}.gz").write_bytes(gzip.compress(data))
     return folder / f"{name}.gz"
@@ -53,7 +63,13 @@ def test_reads_as_the_capture_itself(tmp_path, scratch, pack, name):
     assert np.array_equal(inside.read(0, 999), plain.read(0, 999))
     assert inside.files == find_captures([path]).captures == (path,)
     del inside
-    gc.collect()
+    assert not left_in(scratch)
+
+
+def test_nothing_is_left_when_python_exits(tmp_path, scratch):
+    code = "import detectors, sys; capture = detectors.open_capture(sys.argv[1])"
+    command = [sys.executable, "-c", code, gzipped(tmp_path, "line.isf", isf(RAMP))]
+    subprocess.run(command, env=os.environ | {"TMPDIR": str(scratch)}, check=True)
     assert not list(scratch.iterdir())
 
 
@@ -72,7 +88,8 @@ def test_damage_and_the_limit_are_refused_under_the_users_name(
     monkeypatch.setattr(packed, "ANY_RATIO_UP_TO", 1000)
     with pytest.raises(CaptureError, match="more than the limit"):
         open_capture(pack(tmp_path, "zeros.f32", bytes(1 << 20)))
-    assert not list(scratch.iterdir())
+    del refusal
+    assert not left_in(scratch)
     path = pack(tmp_path, "line.isf", isf(RAMP))
     assert assert_survives_damage(path, cuts=5, flips=25)["refused"]
 
