@@ -36,6 +36,7 @@ plugins:
 nav:
   - Home: index.md
   - Getting started:
+      - install.md
       - walkthrough-scope.md
       - walkthrough-sdr.md
       - python.md
