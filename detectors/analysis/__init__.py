@@ -1,4 +1,4 @@
-"""Finding the cause of an emission: zero span, APD, clicks, modes and harmonic families."""
+"""The cause of an emission and its cure: zero span, APD, clicks, modes, harmonics and filters."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,16 +6,25 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from detectors.analysis.apd import amplitude_distribution
     from detectors.analysis.clicks.counting import count_clicks
+    from detectors.analysis.filters.designing import design_filter
     from detectors.analysis.harmonics.labelling import find_harmonics
     from detectors.analysis.modes.splitting import split_modes
     from detectors.analysis.zerospan import zero_span
 
-__all__ = ["amplitude_distribution", "count_clicks", "find_harmonics", "split_modes", "zero_span"]
+__all__ = [
+    "amplitude_distribution",
+    "count_clicks",
+    "design_filter",
+    "find_harmonics",
+    "split_modes",
+    "zero_span",
+]
 
 # Loaded on first use: every scan labels its emissions, and should not wait for the rest.
 _HOMES = {
     "amplitude_distribution": "apd",
     "count_clicks": "clicks.counting",
+    "design_filter": "filters.designing",
     "find_harmonics": "harmonics.labelling",
     "split_modes": "modes.splitting",
     "zero_span": "zerospan",

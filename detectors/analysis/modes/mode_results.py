@@ -69,6 +69,8 @@ class Modes(Plottable):
     verdict: "Verdict"
     """On the higher of the two conductors."""
     warnings: tuple[Notice, ...] = ()
+    together: bool = True
+    """False if the two channels were not acquired together, so that the split means nothing."""
 
     def __repr__(self) -> str:
         return f"<Modes: {self.outcome}, {len(self.emissions)} emissions>"

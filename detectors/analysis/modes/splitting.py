@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from detectors.analysis.harmonics.labelling import label_emissions
 from detectors.analysis.modes.mode_captures import mode_captures
@@ -81,6 +82,7 @@ def measure_modes(
     corrections: Corrections,
     rules: Rules,
     progress: Progress | None = None,
+    deskew: str | float | None = None,
 ) -> Modes:
     """`split_modes` with its settings as checked values."""
     captures = (*conductors, *mode_captures(*conductors))
@@ -113,17 +115,19 @@ def measure_modes(
     )
 
 
-def filtering_needed(common: float, differential: float, target: float) -> tuple[float, float]:
+def filtering_needed(
+    common: ArrayLike, differential: ArrayLike, target: ArrayLike
+) -> tuple[Floats, Floats]:
     """The dB to take off each mode so that their sum, in phase, is no more than `target`.
 
     The weaker mode is left alone if it uses at most half of the allowance; else each gets half.
     """
-    weaker = min(10 ** ((min(common, differential) - target) / 20), 0.5)
-    allowed = (1 - weaker, weaker) if common >= differential else (weaker, 1 - weaker)
-    first, second = (
-        max(level - target - 20 * math.log10(share), 0.0) if share else 0.0
-        for level, share in zip((common, differential), allowed, strict=True)
-    )
+    over = np.array([common, differential], float) - np.asarray(target)
+    weaker = np.minimum(over.min(axis=0), -20 * math.log10(2))
+    stronger = 20 * np.log10(1 - 10 ** (weaker / 20))
+    allowed = np.where(over[0] >= over[1], [stronger, weaker], [weaker, stronger])
+    with np.errstate(invalid="ignore"):  # A silent mode needs nothing.
+        first, second = np.fmax(over - allowed, 0.0)
     return first, second
 
 
@@ -206,7 +210,7 @@ def _mode_emission(
         differential=differential,
         dominant="both" if abs(common - differential) < _COMPARABLE else stronger,
         attenuation=margin - emission.margin,
-        common_attenuation=max((need[0] for need in needs), default=math.nan),
-        differential_attenuation=max((need[1] for need in needs), default=math.nan),
+        common_attenuation=max((float(need[0]) for need in needs), default=math.nan),
+        differential_attenuation=max((float(need[1]) for need in needs), default=math.nan),
         label=emission.label,
     )
