@@ -98,7 +98,7 @@ def check(spectrum: SpectrumLike, *, setup: Setup, plot: StrPath | None = None) 
     return _drawn(judge(opened, setup), plot, inputs)
 
 
-@takes_options(options.CHECK)
+@takes_options(options.MERGE)
 def merge(
     results: Iterable[SpectrumLike],
     *,

@@ -15,7 +15,7 @@ from detectors.compliance.verdict import choices
 from detectors.core.outcome import WORST_FIRST
 from detectors.core.outputs import replacing
 from detectors.report.content.chart import outcome_color
-from detectors.report.content.wording import CAVEAT, plain
+from detectors.report.content.wording import CAVEAT, detail_pairs, plain
 from detectors.report.render.templating import render
 from detectors.version import __version__
 
@@ -70,6 +70,7 @@ def _cells(row: Row) -> list[Any]:
 
 def _facts(setup: Setup) -> Iterator[str]:
     limit, rules = setup.limit, setup.rules
+    yield from (f"{name}: {text}" for name, text in detail_pairs(setup.details) if text)
     yield f"Limit: {limit.title}" if limit else "No limit: each row gives the highest emission"
     if limit:
         whole = choices.limit_before_exclusions(limit, rules)

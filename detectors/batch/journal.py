@@ -154,7 +154,7 @@ def _object(line: bytes) -> dict[str, Any]:
 
 def _record(line: bytes) -> Record | None:
     """None for a damaged line."""
-    stored = _object(line)
+    stored = {"details_key": ""} | _object(line)  # Earlier releases had no details.
     values: dict[str, Any] = {each.name: _frozen(stored.get(each.name)) for each in fields(Record)}
     for name, value in values.items():
         kind = float | None if name in _NUMBERS else type(getattr(_TEMPLATE, name))

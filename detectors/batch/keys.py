@@ -33,6 +33,10 @@ def verdict_key(setup: Setup) -> str:
     return _digest(limit, rules, version.__version__)
 
 
+def details_key(setup: Setup) -> str:
+    return _digest(setup.details) if setup.details else ""
+
+
 def grid_keys(setup: Setup, centers: Iterable[float] = ()) -> tuple[str, ...]:
     """One for each detector and each stretch of grid. With a limit, `centers` do not matter."""
     scan = setup.scan_for_limit
@@ -57,6 +61,8 @@ def _plain(value: Any) -> Any:
         return _plain({name: item for name, item in pairs if item is not None})
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, Mapping):

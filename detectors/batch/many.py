@@ -77,7 +77,7 @@ def run_batch(
     with folder.claimed(), Journal(folder, given.root) as journal:
         job = Job(
             journal.root, folder, setup, keys.scan_key(setup), keys.verdict_key(setup),
-            keys.software(), is_forced(),
+            keys.software(), is_forced(), keys.details_key(setup),
         )  # fmt: skip
         listing = list_files(given, job.root, folder, setup.files)
         tally = _Tally(job, listing.skipped)

@@ -24,6 +24,7 @@ class Job:
     software: str
     force: bool = False
     """Whether a result may replace a file that is no result."""
+    details_key: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Record:
     """A hash of those files, for when their stamps have changed."""
     result: Stamp = ()
     page: Stamp = ()
+    details_key: str = ""
 
     def paths(self, job: Job) -> list[Path]:
         folder = (job.root / self.capture).parent
@@ -57,6 +59,7 @@ class Record:
         """Whether nothing has changed, as far as can be told without opening a file."""
         return (
             (self.scan_key, self.verdict_key) == (job.scan_key, job.verdict_key)
+            and (self.outcome == SKIPPED or self.details_key == job.details_key)
             and self.has_inputs(tuple(map(file_stamp, self.paths(job))))
             and (self.outcome == SKIPPED or (self.has_result(job) and self.has_page(job)))
         )

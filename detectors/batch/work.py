@@ -22,7 +22,7 @@ from detectors.batch.records import (
     output_stamp,
 )
 from detectors.batch.reuse import rejudge
-from detectors.bench.measuring import measure
+from detectors.bench.measuring import judge, measure
 from detectors.capture.capture import Capture
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats import table
@@ -38,6 +38,7 @@ from detectors.core.paths import without_folders
 from detectors.core.stamps import file_stamp
 from detectors.receiver.provenance import sample_file
 from detectors.spectrum.io import layout
+from detectors.spectrum.io.result_file import read_result, rewriting
 
 LONGEST_WAIT = 600.0
 """Seconds. On a cluster, a task of a run that was killed goes on until its capture is done."""
@@ -81,10 +82,24 @@ def _reused(job: Job, earlier: Record | None) -> Answer | None:
         if not same_sizes or keys.content_key(paths) != earlier.content:
             return None
     record = replace(earlier, inputs=stamps)
+    if record.details_key != job.details_key:
+        record = _with_new_details(job, record)
     if record.verdict_key == job.verdict_key and record.has_page(job):
         return Answer(record, "unchanged")
     verdict = rejudge(job.folder.result(record.capture), record.grid, job.setup)
     return None if verdict is None else Answer(_finished(job, record, verdict), "rejudged")
+
+
+def _with_new_details(job: Job, record: Record) -> Record:
+    """They change no reading, so the capture is not needed."""
+    result, page = job.folder.result(record.capture), job.folder.page(record.capture)
+    with rewriting(result) as file:
+        layout.write_details(file, job.setup.details)
+    record = replace(record, details_key=job.details_key, result=output_stamp(result))
+    if record.verdict_key != job.verdict_key:
+        return record
+    write_page(page, judge(read_result(result), job.setup))
+    return replace(record, page=output_stamp(page))
 
 
 def _scanned(job: Job, task: Task) -> Answer:
@@ -105,6 +120,7 @@ def _scanned(job: Job, task: Task) -> Answer:
     centers = [center or 0.0 for center in capture.centers if capture.iq]
     record = replace(
         record, inputs=stamps, grid=keys.grid_keys(job.setup, centers),
+        details_key=job.details_key,
         files=tuple(os.path.relpath(file, path.parent) for file in capture.files),
         content=keys.content_key(capture.files, {hashed: sha256} if hashed and sha256 else None),
     )  # fmt: skip

@@ -1,7 +1,7 @@
 """Several channels of one file, such as line and neutral, measured as their highest."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,8 @@ from detectors.core.ranges import Floats
 from detectors.receiver.receiver import Progress
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings
+from detectors.spectrum.details import Details
+from detectors.spectrum.merge.conductors import MOST_CONDUCTORS
 from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 
@@ -41,10 +43,17 @@ def scan_channels(
     ]  # fmt: skip
     digest = spectra[0].sources[0].sha256
     spectra = [
-        replace(each, sources=(replace(each.sources[0], sha256=digest, channels=len(channels)),))
+        replace(
+            each, sources=(replace(each.sources[0], sha256=digest, channels=len(channels)),),
+            details=Details(each.sources[0].channel),
+            remeasure=each.remeasure and _Remembering(each.remeasure),
+        )
         for each in spectra
-    ]
-    return replace(merge(spectra), remeasure=partial(_highest_final, spectra))
+    ]  # fmt: skip
+    return replace(
+        merge(spectra), remeasure=partial(_highest_final, spectra), details=Details(),
+        conductors=tuple(spectra) if len(spectra) <= MOST_CONDUCTORS else (),
+    )  # fmt: skip
 
 
 def _refuse_unlike(channels: Sequence[Capture]) -> None:
@@ -67,6 +76,27 @@ def _highest_final(spectra: Sequence[Spectrum], frequency: Floats, rbw: Floats) 
     finals = [each.remeasure(frequency, rbw) for each in spectra if each.remeasure]
     levels = {name: np.fmax.reduce([final[name] for final in finals]) for name in finals[0].levels}
     return replace(finals[0], levels=levels)
+
+
+@dataclass
+class _Remembering:
+    """A channel's final measurements, so that asking again for its own table costs no pass."""
+
+    measure: Callable[[Floats, Floats], Spectrum]
+    known: dict[tuple[float, float], dict[str, float]] = field(default_factory=dict)
+    unit: str = ""
+
+    def __call__(self, frequency: Floats, rbw: Floats) -> Spectrum:
+        wanted = list(zip(frequency.tolist(), rbw.tolist(), strict=True))
+        if wanted and all(point in self.known for point in wanted):
+            rows = [self.known[point] for point in wanted]
+            levels = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+            return Spectrum(frequency, levels, self.unit, rbw, np.zeros(len(rbw)))
+        final = self.measure(frequency, rbw)
+        self.unit = final.unit
+        for index, point in enumerate(wanted):
+            self.known[point] = {name: row[index] for name, row in final.levels.items()}
+        return final
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """A bench's set-up in a TOML file, under the flags' names."""
 
+import datetime
 import difflib
 import os
 from pathlib import Path
@@ -20,6 +21,7 @@ TOML_TYPES: dict[Kind, tuple[tuple[type, ...], str]] = {
     "file": _TEXT,
     "count": ((int,), "a whole number"),
     "switch": ((bool,), "true or false"),
+    "words": ((str, int, datetime.date, datetime.datetime), "text in quotes"),
 }
 _PER_RUN = ("output", "plot", "json", "config")
 
@@ -34,6 +36,7 @@ def load_config(path: StrPath) -> dict[str, Any]:
             raise SettingsError(f"{path}: {written!r} is given twice; keep one.")
         option = OPTIONS[key]
         types, description = TOML_TYPES[option.kind]
+        types += (dict,) if key == "equipment" else ()
         items = value if option.many and isinstance(value, list) else [value]
         if any(type(item) not in types for item in items):
             raise SettingsError(
@@ -59,7 +62,7 @@ def refuse_unknown(key: str, place: str = "") -> None:
 
 
 def _beside(folder: Path, key: str, name: str) -> str:
-    if key == "transducer" and is_none(name):
+    if (key == "transducer" and is_none(name)) or (key in ("photo", "logo") and not name):
         return name
     file, hints = split_name(name)
     path = folder / os.path.expanduser(file)

@@ -14,6 +14,7 @@ _R = TypeVar("_R")
 _Parameter = inspect.Parameter
 _TYPES = {
     "quantity": "float or str", "text": "str", "file": "path", "count": "int", "switch": "bool",
+    "words": "str",
 }  # fmt: skip
 
 

@@ -72,19 +72,34 @@ def scan_only(
     with kept_when_stopped(capture):
         spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress)
     capture.refuse_changed()
-    return with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
+    return _with_setup(spectrum, setup)
+
+
+def _with_setup(spectrum: Spectrum, setup: Setup) -> Spectrum:
+    spectrum = with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
+    return replace(spectrum, details=spectrum.details.updated(setup.details))
 
 
 def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
     """All that `cispr check` does with a spectrum. No correction is applied twice."""
     rules = rules_for(spectrum, setup)
-    spectrum = with_judging_record(apply_corrections(spectrum, setup.corrections), setup)
+    spectrum = _with_setup(spectrum, setup)
     if rules.ambient is not None:
         rules = replace(rules, ambient=ambient_for(spectrum, rules.ambient))
     if setup.limit is not None:
         scope = intersect(asked_ranges(spectrum, rules), setup.limit.ranges)
         spectrum = with_evenness(spectrum, scope)
-    return labelled(decide(spectrum, setup.limit, rules))
+    verdict = labelled(decide(spectrum, setup.limit, rules))
+    return replace(verdict, spectrum=_with_conductors_finals(verdict.spectrum))
+
+
+def _with_conductors_finals(spectrum: Spectrum) -> Spectrum:
+    """Each channel's own reading where the highest of them was measured finally."""
+    final, conductors = spectrum.final, []
+    for each in spectrum.conductors:
+        own = each.remeasure(final.frequency, final.rbw) if final and each.remeasure else each.final
+        conductors.append(replace(each, final=own, remeasure=None))
+    return replace(spectrum, conductors=tuple(conductors))
 
 
 def open_spectrum(result: SpectrumLike, setup: Setup) -> Spectrum:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from detectors.bench.config import load_config, refuse_unknown
+from detectors.bench.describing import make_details, picture_files
 from detectors.capture.opening import read_options
 from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
@@ -28,6 +29,7 @@ from detectors.core.options import KEY_OF, OPTIONS, TRACE
 from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
+from detectors.spectrum.details import Details
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.tables.hints import file_of
 
@@ -50,6 +52,8 @@ class Setup:
     """What it was read from, which no output may replace."""
     given: frozenset[str] = frozenset()
     """The rules that the user set, so that a margin of 0 can overrule a stored one."""
+    details: Details = field(default=Details(), compare=False)
+    """For the result and its report."""
 
     @property
     def opened(self) -> "Setup":
@@ -97,6 +101,8 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
     if limit is not None and limit.path:
         files.append(limit.path)
     scan = scan_settings(**_fields(values, "scan"))
+    described = _fields(values, "details")
+    files += picture_files(**described)
     return Setup(
         read_options(**_fields(values, "read")),
         scan,
@@ -106,6 +112,7 @@ def _setup(values: dict[str, Any], config: StrPath | None) -> Setup:
         tuple((key, values[key]) for key in TRACE if key in values and key != "rbw"),
         tuple(files),
         given=frozenset(_fields(values, "rules")),
+        details=make_details(**described),
     )
 
 
@@ -141,7 +148,7 @@ def _rules(values: dict[str, Any], scan: ScanSettings) -> Rules:
         from detectors.spectrum.io.loading import load_spectrum
 
         ambient = load_spectrum(ambient)
-    ambient = None if ambient is None else replace(ambient, remeasure=None)
+    ambient = None if ambient is None else replace(ambient, remeasure=None, conductors=())
     rules = verdict_rules(ambient=ambient, **_fields(values, "rules"))
     # Beside --start and --stop, a band only chooses the receiver's constants.
     if scan.band is None or scan.frequencies or (scan.start and scan.stop):
@@ -156,7 +163,7 @@ def _listed(value: Any) -> list[Any]:
         return []
     if isinstance(value, np.ndarray):
         return list(value.ravel())
-    is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
     return list(value) if is_many else [value]
 
 

@@ -23,7 +23,7 @@ Output = Annotated[
 ]
 
 
-@with_setup(options.CHECK)
+@with_setup(options.MERGE)
 def command(
     results: Results,
     setup: "Setup",

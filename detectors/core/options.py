@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["quantity", "text", "file", "count", "switch"]
+Kind = Literal["quantity", "text", "file", "count", "switch", "words"]
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Option:
     metavar: str
     help: str
     goes_to: tuple[str, ...] = ()
-    """The values that have it as a field: `read`, `scan` and `rules` of a Setup."""
+    """The values that have it as a field: `read`, `scan`, `rules` and `details` of a Setup."""
     python: str = ""
     """The keyword and the field, where they are not the key."""
     many: bool = False
@@ -90,9 +90,27 @@ _READING = (
            "from_time"),
     Option("to", "quantity", "TIME", "End this long after the first sample.", _READ, "to_time"),
 )
+_ABOUT = ("details",)
+_DESCRIBING = (
+    Option("label", "words", "TEXT", "The result's name, such as Line or Before.", _ABOUT),
+    Option("product", "words", "TEXT", "The product under test.", _ABOUT),
+    Option("serial", "words", "TEXT", "Its serial number.", _ABOUT),
+    Option("operating_mode", "words", "TEXT", "What it was doing, such as full load.", _ABOUT),
+    Option("supply", "words", "TEXT", "Its supply, such as 230 V 50 Hz.", _ABOUT),
+    Option("operator", "words", "TEXT", "Who measured.", _ABOUT),
+    Option("date", "words", "TEXT", "The day of the test, such as 2026-03-31.", _ABOUT),
+    Option("equipment", "words", "TEXT", "NAME::serial=S::calibrated=DATE::due=DATE; repeatable.",
+           _ABOUT, many=True, commas=False),
+    Option("notes", "words", "TEXT", "Anything else for the report.", _ABOUT),
+    Option("photo", "file", "FILE", "A photograph, or FILE::caption; repeatable.", _ABOUT,
+           "photos", many=True, commas=False),
+    Option("logo", "file", "FILE", "A logo for the report's heading.", _ABOUT),
+    Option("channel_labels", "text", "LIST", "Names for --channel CH1,CH2: Line,Neutral.", _ABOUT,
+           many=True),
+)
 # fmt: on
 
-OPTIONS = {row.key: row for row in (*_JUDGING, *_TRACES, *_RECEIVING, *_READING)}
+OPTIONS = {row.key: row for row in (*_JUDGING, *_TRACES, *_RECEIVING, *_READING, *_DESCRIBING)}
 KEY_OF = {row.keyword: row.key for row in OPTIONS.values()} | {"transducers": "transducer"}
 """By Python keyword. The key itself is accepted as a keyword too."""
 
@@ -106,7 +124,11 @@ READ = _keys(_READING)
 INFO = ("limit", "transducer", "offset", "distance", "margin", "start", "stop", *READ)
 TRACE = _keys(_TRACES)
 CHECK = _keys(_JUDGING, _TRACES)
-SCAN = _keys(_JUDGING, _RECEIVING, _READING)
+DETAILS = _keys(_DESCRIBING)
+MERGE = (*CHECK, *DETAILS)
+REPORT = tuple(key for key in MERGE if key != "label")
+"""A report takes a label for each of its results."""
+SCAN = _keys(_JUDGING, _RECEIVING, _READING, _DESCRIBING)
 CALIBRATE = ("format", "rate", "channel", "bandwidth", "from", "to")
 _ANALYSIS = ("transducer", "offset", *READ)
 ZERO_SPAN = ("band", "rbw", "dwell", "periodic", "mains", *_ANALYSIS)

@@ -93,12 +93,13 @@ def corrected_unit(unit: str, transducers: Sequence[Transducer]) -> str:
 
 
 def _throughout(spectrum: Spectrum, change: Callable[[Spectrum], Spectrum]) -> Spectrum:
-    """Change the grid, the final measurements and any that are made later alike."""
+    """Change the grid, the conductors, the final measurements and any later ones alike."""
     measure = spectrum.remeasure
     return replace(
         change(spectrum),
         final=None if spectrum.final is None else change(spectrum.final),
         remeasure=None if measure is None else lambda where, rbw: change(measure(where, rbw)),
+        conductors=tuple(_throughout(each, change) for each in spectrum.conductors),
     )
 
 

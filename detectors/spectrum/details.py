@@ -25,6 +25,9 @@ class Picture:
     """A JPEG or PNG file."""
     caption: str = ""
 
+    def __bool__(self) -> bool:
+        return bool(self.data)
+
 
 @dataclass(frozen=True)
 class Details:
@@ -42,6 +45,8 @@ class Details:
     equipment: tuple[Equipment, ...] | None = None
     photos: tuple[Picture, ...] | None = None
     logo: Picture | None = None
+    channel_labels: tuple[str, ...] | None = None
+    """For the channels that were scanned together, in their order."""
 
     def __bool__(self) -> bool:
         return bool(self._given())
@@ -67,5 +72,7 @@ def joint_details(parts: Sequence[Details]) -> Details:
     for name in ("equipment", "photos"):
         joint[name] = tuple(dict.fromkeys(item for items in distinct(name) for item in items))
     joint["label"] = parts[0].label if len({part.label for part in parts}) == 1 else None
+    if len({part.channel_labels for part in parts}) == 1:
+        joint["channel_labels"] = parts[0].channel_labels
     joint["logo"] = next(iter(distinct("logo")), None)
     return Details().updated(Details(**joint))

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from detectors.cli.common.flags import option
-from detectors.core.options import OPTIONS, Option
+from detectors.core.options import DETAILS, OPTIONS, Option
 
 Command = Callable[..., None]
 
@@ -48,6 +48,13 @@ def with_setup(keys: Sequence[str], **helps: str) -> Callable[[Command], Command
 
 def _flag(row: Option, text: str | None) -> Any:
     text = text or row.help
+    if row.key in DETAILS:
+        shown = typer.Option(
+            row.flag, metavar=row.metavar, help=text, show_default=False,
+            rich_help_panel="For the report",
+        )  # fmt: skip
+        repeats = row.many and not row.commas
+        return Annotated[list[str] | None, shown] if repeats else Annotated[str | None, shown]
     if row.kind == "switch":
         # With a negative form, so that a flag can overrule the config file either way.
         names = f"{row.flag}/--no-{row.flag[2:]}"

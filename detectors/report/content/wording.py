@@ -7,6 +7,7 @@ import unicodedata
 from detectors.compliance.verdict.emissions import Emission
 from detectors.core.detector_table import TABLE
 from detectors.core.units import format_hz
+from detectors.spectrum.details import Details
 
 CAVEAT = (
     "Pre-compliance result from a software receiver that has not been compared with a certified "
@@ -15,6 +16,16 @@ CAVEAT = (
 
 # Controls, direction overrides, and the surrogates that stand for a file name's undecodable bytes.
 _UNSHOWABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+_DETAIL_TITLES = {
+    "product": "Product", "serial": "Serial number", "operating_mode": "Operating mode",
+    "supply": "Supply", "date": "Date of test", "operator": "Operator",
+}  # fmt: skip
+
+
+def detail_pairs(details: Details) -> list[tuple[str, str | None]]:
+    return [(title, getattr(details, name)) for name, title in _DETAIL_TITLES.items()]
 
 
 def plain(text: object) -> str:

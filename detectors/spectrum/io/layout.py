@@ -86,12 +86,12 @@ def write_details(group: Node, details: Details) -> None:
     if not details:
         return
     stored = group.create_group("details")
-    texts = {name: getattr(details, name) for name in TEXT_FIELDS}
+    texts = {name: getattr(details, name) for name in (*TEXT_FIELDS, "channel_labels")}
     stored.attrs["text"] = _json({name: text for name, text in texts.items() if text})
     stored.attrs["equipment"] = _json([asdict(each) for each in details.equipment or ()])
     photos = {f"photo_{number}": photo for number, photo in enumerate(details.photos or ())}
     for name, picture in (*photos.items(), ("logo", details.logo)):
-        if picture is not None:
+        if picture:
             dataset = stored.create_dataset(name, data=np.frombuffer(picture.data, np.uint8))
             dataset.dims[0].label = f"{name}_byte"
             dataset.attrs["caption"] = _json(picture.caption)
@@ -108,6 +108,7 @@ def read_details(group: Node) -> Details:
     return Details(
         **{name: str(texts[name]) for name in TEXT_FIELDS if name in texts},
         equipment=_records(Equipment, stored.attrs["equipment"]) or None,
+        channel_labels=tuple(map(str, texts.get("channel_labels", ()))) or None,
         photos=tuple(map(picture, _numbered(stored, "photo"))) or None,
         logo=picture(stored["logo"]) if "logo" in stored else None,
     )

@@ -64,6 +64,13 @@ def with_evenness(spectrum: Spectrum, scope: Ranges) -> Spectrum:
     return replace(spectrum, warnings=(*others, *notices))
 
 
+def are_repeats(spectra: Sequence[Spectrum]) -> bool:
+    """Whether each is a measurement of its own, and none only continues another."""
+    if not all(spectrum.coverage for spectrum in spectra):
+        return all(np.array_equal(each.frequency, spectra[0].frequency) for each in spectra)
+    return len(_measurements([_part(spectrum, "") for spectrum in spectra])) == len(spectra)
+
+
 def _stored_parts(spectrum: Spectrum) -> tuple[Part, ...]:
     try:
         return tuple(from_plain(tuple[Part, ...], spectrum.settings.get(KEY, [])))

@@ -15,7 +15,9 @@ from detectors.core.paths import shown_apart
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.bounding import corrected_sources
 from detectors.spectrum.correcting import as_measured, corrected
+from detectors.spectrum.details import joint_details
 from detectors.spectrum.merge import evenness
+from detectors.spectrum.merge.conductors import conductors_of
 from detectors.spectrum.merge.highest import detectors_of, highest, reach
 from detectors.spectrum.merge.merge_checks import by_bandwidth, name_of, refuse_mismatch
 from detectors.spectrum.merge.merge_warnings import (
@@ -44,6 +46,14 @@ def merge(spectra: Sequence[Spectrum]) -> Spectrum:
 
 
 def _merge(spectra: Sequence[Spectrum]) -> Spectrum:
+    return replace(
+        _highest_of(spectra),
+        details=joint_details([spectrum.details for spectrum in spectra]),
+        conductors=conductors_of(spectra, _highest_of),
+    )
+
+
+def _highest_of(spectra: Sequence[Spectrum]) -> Spectrum:
     inputs, sources = _numbered(spectra)
     detectors = detectors_of(inputs)
     coverage = _coverage(inputs)
