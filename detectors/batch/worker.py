@@ -3,6 +3,8 @@
 import os
 import pickle
 import queue
+import signal
+import sys
 import threading
 from typing import Any, BinaryIO
 
@@ -27,7 +29,7 @@ def serve() -> None:
             pickle.dump(process(job, receive()), answers)
             answers.flush()
     except BrokenPipeError:
-        os._exit(0)
+        _end()
 
 
 def _listen(questions: BinaryIO, messages: "queue.SimpleQueue[bytes]") -> None:
@@ -37,4 +39,11 @@ def _listen(questions: BinaryIO, messages: "queue.SimpleQueue[bytes]") -> None:
             # Pickled twice, so that nothing is imported on this thread.
             messages.put(pickle.load(questions))
     finally:
-        os._exit(0)
+        _end()
+
+
+def _end() -> None:
+    # On Windows even _exit runs each DLL's clean-up, which may wait for a thread that is gone.
+    if sys.platform == "win32":
+        os.kill(os.getpid(), signal.SIGTERM)
+    os._exit(0)
