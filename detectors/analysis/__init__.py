@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from detectors.analysis.apd import amplitude_distribution
     from detectors.analysis.clicks.counting import count_clicks
     from detectors.analysis.filters.designing import design_filter
+    from detectors.analysis.filters.lisn_files import lisn
     from detectors.analysis.harmonics.labelling import find_harmonics
     from detectors.analysis.modes.splitting import split_modes
     from detectors.analysis.zerospan import zero_span
@@ -16,6 +17,7 @@ __all__ = [
     "count_clicks",
     "design_filter",
     "find_harmonics",
+    "lisn",
     "split_modes",
     "zero_span",
 ]
@@ -26,6 +28,7 @@ _HOMES = {
     "count_clicks": "clicks.counting",
     "design_filter": "filters.designing",
     "find_harmonics": "harmonics.labelling",
+    "lisn": "filters.lisn_files",
     "split_modes": "modes.splitting",
     "zero_span": "zerospan",
 }

@@ -28,6 +28,11 @@ NeutralFile = Annotated[
         show_default=False,
     ),
 ]
+Line = Annotated[str | None, option("--line", "CH", "The LISN's line output.")]
+Neutral = Annotated[str | None, option("--neutral", "CH", "Its neutral output.")]
+Deskew = Annotated[
+    str | None, option("--deskew", "TIME", "How late the neutral's channel is: 5ns.")
+]
 
 
 @with_setup(options.MODES)
@@ -35,8 +40,9 @@ def command(
     capture: flags.CaptureFile,
     setup: "Setup",
     neutral_capture: NeutralFile = None,
-    line: Annotated[str | None, option("--line", "CH", "The LISN's line output.")] = None,
-    neutral: Annotated[str | None, option("--neutral", "CH", "Its neutral output.")] = None,
+    line: Line = None,
+    neutral: Neutral = None,
+    deskew: Deskew = None,
     plot: flags.Plot = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -66,7 +72,7 @@ def command(
     with progress_bar(Path(first.name).name) as progress:
         result = measure_modes(
             (first, second), setup.scan_for_limit, setup.limit, setup.corrections, setup.rules,
-            progress,
+            progress, deskew,
         )  # fmt: skip
     draw(plot, result, inputs)
     if shared.print_result(result, as_json):

@@ -57,7 +57,12 @@ def warn(notices: Iterable[Notice]) -> None:
 
 
 def charts_of(result: Any) -> "list[Chart]":
-    from detectors.report.content import analysis_charts, click_charts, spectrum_chart
+    from detectors.report.content import (
+        analysis_charts,
+        click_charts,
+        filter_charts,
+        spectrum_chart,
+    )
 
     if isinstance(result, list | tuple):
         return spectrum_chart.overlay_charts([spectrum_chart.as_verdict(each) for each in result])
@@ -68,6 +73,7 @@ def charts_of(result: Any) -> "list[Chart]":
         "ZeroSpan": analysis_charts.zero_span_charts,
         "AmplitudeDistribution": analysis_charts.distribution_charts,
         "Modes": analysis_charts.mode_charts,
+        "FilterDesign": filter_charts.filter_charts,
         "TransmitPsd": analysis_charts.psd_charts,
         "Clicks": lambda clicks: click_charts.click_picture(clicks.to_json()),
     }

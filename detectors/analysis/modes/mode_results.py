@@ -26,7 +26,8 @@ class ModeEmission:
     common: float
     differential: float
     dominant: str
-    """`common`, `differential`, or `both` when they are within 3 dB."""
+    """`common`, `differential`, or `both` when they are within 3 dB; `unknown` if the channels
+    were not acquired together."""
     attenuation: float
     """The dB by which the emission must fall to meet the limit."""
     common_attenuation: float

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from detectors.analysis.harmonics.labelling import label_emissions
-from detectors.analysis.modes.mode_captures import mode_captures
+from detectors.analysis.modes.mode_captures import aligned_segments, mode_captures
 from detectors.analysis.modes.mode_results import ModeEmission, Modes
+from detectors.analysis.modes.pairing import check_pair
 from detectors.analysis.tuning import Progress
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
@@ -27,6 +28,7 @@ from detectors.core import options
 from detectors.core.notices import unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
+from detectors.core.units import parse_quantity
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings
 from detectors.spectrum.bounding import pooled_bounds
@@ -45,6 +47,7 @@ def split_modes(
     setup: Setup,
     line_channel: str | int | None = None,
     neutral_channel: str | int | None = None,
+    deskew: str | float | None = None,
     plot: StrPath | None = None,
     progress: Progress | None = None,
 ) -> Modes:
@@ -58,6 +61,8 @@ def split_modes(
         Each failing emission then comes with the filtering that it needs.
     line_channel, neutral_channel : str or int
         `--line` and `--neutral`: the channel to take from each file.
+    deskew : float or str
+        The time by which the neutral's channel is late, such as "5ns".
     plot : path
         Draw the result to a .png, .svg or .pdf file.
 
@@ -71,8 +76,9 @@ def split_modes(
     first = as_capture(line, replace(setup.read, channel=line_channel))
     second = as_capture(neutral, replace(setup.read, channel=neutral_channel))
     return measure_modes(
-        (first, second), setup.scan_for_limit, setup.limit, setup.corrections, setup.rules, progress
-    ).drawn_to(plot)
+        (first, second), setup.scan_for_limit, setup.limit, setup.corrections, setup.rules,
+        progress, deskew,
+    ).drawn_to(plot)  # fmt: skip
 
 
 def measure_modes(
@@ -85,7 +91,9 @@ def measure_modes(
     deskew: str | float | None = None,
 ) -> Modes:
     """`split_modes` with its settings as checked values."""
-    captures = (*conductors, *mode_captures(*conductors))
+    late = 0.0 if deskew is None else parse_quantity(deskew, "s", "--deskew")
+    pairs = aligned_segments(*conductors, late, bool(settings.periodic))
+    captures = (*conductors, *mode_captures(conductors[0], pairs))
     # Leaving out an SDR's centre in only some of the four would give them different grids.
     settings = replace(settings, keep_dc=True)
     spectra = [
@@ -93,6 +101,9 @@ def measure_modes(
         for n, each in enumerate(captures)
     ]
     higher = _higher(*spectra[:2])
+    doubt = check_pair(pairs[0], higher.frequency.min(), higher.frequency.max(), late)
+    together = doubt is None or doubt.code != "channels-not-together"
+    higher = replace(higher, warnings=(*higher.warnings, *filter(None, [doubt])))
     rules = replace(rules, ambient=None)
     if limit is not None:
         rules = replace(rules, top=_count_near_failing(higher, limit, rules))
@@ -101,6 +112,7 @@ def measure_modes(
     line, neutral, common, differential = (
         replace(spectrum, remeasure=None, warnings=higher.warnings) for spectrum in spectra
     )
+    emissions = _explain(listed, spectra, higher, rules.margin)
     return Modes(
         outcome=verdict.outcome,
         margin=verdict.margin,
@@ -109,9 +121,10 @@ def measure_modes(
         line=line,
         neutral=neutral,
         limit=verdict.limit,
-        emissions=_explain(listed, spectra, higher, rules.margin),
+        emissions=emissions if together else tuple(map(_unsplit, emissions)),
         verdict=verdict,
         warnings=verdict.warnings,
+        together=together,
     )
 
 
@@ -129,6 +142,14 @@ def filtering_needed(
     with np.errstate(invalid="ignore"):  # A silent mode needs nothing.
         first, second = np.fmax(over - allowed, 0.0)
     return first, second
+
+
+def _unsplit(emission: ModeEmission) -> ModeEmission:
+    """Either mode may be as high as the conductor, and the two may add."""
+    need = emission.attenuation + 20 * math.log10(2)
+    return replace(
+        emission, dominant="unknown", common_attenuation=need, differential_attenuation=need
+    )
 
 
 def _quarter(progress: Progress | None, number: int) -> Progress | None:

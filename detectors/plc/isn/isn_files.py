@@ -1,8 +1,6 @@
 """An ISN's characteristics from Touchstone files and tables."""
 
-import io
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,12 +13,10 @@ from detectors.core.extras import require
 from detectors.core.ranges import Floats
 from detectors.plc.inputs import PlanError
 from detectors.plc.isn.isn_tables import read_columns
-from detectors.text.decoding import MEBIBYTE, read_text
-from detectors.text.numbers import clean
 from detectors.text.tables.hints import PLACE, parse_hints
 from detectors.text.tables.reading import only_block, read_blocks
+from detectors.text.touchstone import SIZE_LIMIT, read_s_parameters
 
-SIZE_LIMIT = 16 * MEBIBYTE
 _PORT_IMPEDANCE = 50.0
 """Two such ports make the ISN's own 100 Ω differential and 25 Ω common-mode terminations."""
 _MOST_GAIN = 1.5
@@ -38,7 +34,7 @@ def read_curves(name: Path, ports: Sequence[int] | None) -> dict[str, Curve]:
     file, hints = parse_hints(name, PLACE)
     path = Path(file)
     if re.fullmatch(r"\.([syz]\d+p|ts)", path.suffix.lower()):
-        return _mixed_mode(path, *_touchstone(path, read_text(path, PlanError, SIZE_LIMIT)), ports)
+        return _mixed_mode(path, *read_s_parameters(path, PlanError), ports)
     frequency, columns = read_columns(only_block(read_blocks(file, hints, PlanError, SIZE_LIMIT)))
     if any(_S_PARAMETER.fullmatch(name) for name in columns):
         s = _matrix(path, columns)
@@ -47,31 +43,6 @@ def read_curves(name: Path, ports: Sequence[int] | None) -> dict[str, Curve]:
     return {
         k: Curve(frequency[known[k]], v[known[k]]) for k, v in columns.items() if known[k].any()
     }
-
-
-def _touchstone(path: Path, text: str) -> tuple[Floats, NDArray[Any], NDArray[Any]]:
-    reader = require("skrf.io.touchstone", "rf").Touchstone
-    # Given a path, skrf.Network would first try to unpickle the file.
-    file = io.StringIO("\n".join(_tidy(line) for line in text.split("\n")))
-    file.name = f"isn{path.suffix.lower()}"
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            touchstone = reader(file)
-        frequency, s = touchstone.get_sparameter_arrays()
-    except Exception as error:
-        raise PlanError(
-            f"{path}: not a whole Touchstone file ({str(error)[:100]}); export it again."
-        ) from None
-    if any(mode != "S" for mode in getattr(touchstone, "port_modes", ())):
-        raise PlanError(f"{path}: it is already in mixed mode; export single-ended S-parameters.")
-    return frequency, s, touchstone.z0
-
-
-def _tidy(line: str) -> str:
-    data, mark, comment = line.partition("!")
-    data = clean(data)
-    return (data if data[:1] in "#[" else re.sub(r"(?<=\d),(?=\d)", ".", data)) + mark + comment
 
 
 def _matrix(path: Path, columns: dict[str, Floats]) -> NDArray[Any]:

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 _ORANGE = RESULT_COLORS[0]
 _MOST_MODE_MARKERS = 8
-_MODE_NAMES = {"common": "CM", "differential": "DM", "both": "CM+DM"}
+_MODE_NAMES = {"common": "CM", "differential": "DM", "both": "CM+DM", "unknown": "?"}
 
 
 def zero_span_charts(result: "ZeroSpan") -> list[Chart]:
