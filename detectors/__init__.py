@@ -8,6 +8,7 @@ from detectors.version import __version__
 if TYPE_CHECKING:
     from detectors.api.reporting import write_report
     from detectors.api.spectra import check, merge, scan
+    from detectors.app.opening import open_app
     from detectors.batch.many import scan_many
     from detectors.bench.calibration import calibrate
     from detectors.capture.capture import Capture
@@ -33,6 +34,7 @@ __all__ = [
     "load_limit",
     "load_spectrum",
     "merge",
+    "open_app",
     "open_capture",
     "scan",
     "scan_many",
@@ -53,6 +55,7 @@ _HOMES = {
     "describe": "description",
     "load_limit": "compliance.limits.limit_files",
     "load_spectrum": "spectrum.io.loading",
+    "open_app": "app.opening",
     "open_capture": "capture.opening",
     "scan": "api.spectra",
     "scan_many": "batch.many",

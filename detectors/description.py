@@ -1,5 +1,6 @@
 """What a capture holds, what it can show, and what the user must still supply."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,9 +16,18 @@ from detectors.core.notices import Notice
 from detectors.core.outputs import StrPath
 from detectors.core.paths import shown
 from detectors.core.ranges import union
+from detectors.core.units import format_hz, format_quantity, format_seconds
 from detectors.receiver.bands import BANDS, Band
 from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.ranges import usable_range
+
+_UNITS = {"V": "V (levels in dBµV)", "A": "A (levels in dBµA)", "FS": "uncalibrated (dBFS)"}
+_NEEDS = {
+    "sample_rate": "--rate, the sample rate",
+    "center": "--center, the frequency that the receiver was tuned to",
+    "scale": "--scale, the volts at full scale (or a calibration), to compare with a limit",
+}
+_MOST_NAMES = 24
 
 
 @dataclass(frozen=True)
@@ -157,3 +167,52 @@ def _reach(capture: Capture, band: Band) -> tuple[float, float] | None:
     low, high = usable_range(capture, band.rbw)
     start, stop = max(low, band.start), min(high, band.stop)
     return (start, stop) if start < stop else None
+
+
+def described_rows(found: Description) -> Iterator[tuple[str, list[str]]]:
+    """In words: a title and its lines."""
+    yield "File", [found.file]
+    yield "Format", [found.format]
+    yield "Instrument", [found.instrument or "not stated"]
+    yield "Channels", [_channels(found)]
+    yield "Segments", [str(found.segments)]
+    rate = format_quantity(found.sample_rate, "S/s", 7) if found.sample_rate else "unknown"
+    yield "Sample rate", [f"{rate}, {'IQ' if found.iq else 'real'}"]
+    if found.iq:
+        yield "Centre", ["unknown" if found.center is None else format_hz(found.center)]
+    yield "Length", [_length(found)]
+    yield "Unit", [_UNITS.get(found.unit, found.unit)]
+    yield "Bands", _band_lines(found)
+    yield "To supply", [_NEEDS[name] for name in found.missing] or ["nothing"]
+    if found.limit:
+        yield "Limit", [found.limit]
+        yield "Advice", list(found.advice)
+
+
+def _channels(found: Description) -> str:
+    names = ", ".join(found.channels[:_MOST_NAMES])
+    if len(found.channels) > _MOST_NAMES:
+        names += f" and {len(found.channels) - _MOST_NAMES} more"
+    return names if len(found.channels) == 1 else f"{names} (described: {found.channel})"
+
+
+def _length(found: Description) -> str:
+    if found.samples is None:
+        return "unknown (a pipe)"
+    duration = f", {format_seconds(found.duration)}" if found.duration else ""
+    return f"{found.samples} samples{duration}{' in this segment' if found.segments > 1 else ''}"
+
+
+def _band_lines(found: Description) -> list[str]:
+    if {"sample_rate", "center"} & set(found.missing):
+        return ["unknown"]
+    lines = []
+    for reach in found.bands:
+        extent = f"{format_hz(reach.start)} to {format_hz(reach.stop)}"
+        line = f"{reach.band}: {extent} ({'whole' if reach.whole else 'part'})"
+        if found.duration is not None and found.duration < reach.shortest:
+            line += f"; too short, capture {format_seconds(reach.shortest * 1.0005)} or more"
+        lines.append(line)
+    return lines or [
+        "none: the capture is too narrow for a band's filter, or outside 9 kHz to 18 GHz"
+    ]

@@ -1,0 +1,19 @@
+// Problems go to a bar that stays until it is closed; good news goes to the header.
+import { byId } from "./dom.js";
+
+const bar = byId("message");
+
+export function complain(error) {
+  bar.querySelector("span").textContent = error.message.replace(/^\w+ /, (word) =>
+    word[0].toUpperCase() + word.slice(1));
+  bar.hidden = false;
+}
+
+export const clearProblem = () => { bar.hidden = true; };
+export const say = (text) => { byId("status").textContent = text; };
+
+bar.querySelector("button").onclick = clearProblem;
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  complain(event.reason);
+});

@@ -1,0 +1,79 @@
+"""Several runs on one plot, and how each differs from the first."""
+
+import math
+from collections.abc import Iterator, Sequence
+from string import ascii_uppercase
+
+import numpy as np
+
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import InputError
+from detectors.core.ranges import Floats
+from detectors.report.content import wording
+from detectors.report.content.chart import MUTED, Axis, Chart, Curve, frequency_axis
+from detectors.report.content.document import Block, Paragraph, table
+from detectors.report.content.spectrum_chart import RESULT_COLORS
+from detectors.report.content.spectrum_sections import comparison_blocks
+from detectors.spectrum.spectrum import Spectrum
+
+
+def compared(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iterator[Block]:
+    if not 2 <= len(verdicts) <= len(RESULT_COLORS):
+        raise InputError(f"tick 2 to {len(RESULT_COLORS)} runs in the history to compare them.")
+    yield from comparison_blocks(verdicts, names)
+    first = verdicts[0]
+    detector = first.emissions[0].detector if first.emissions else first.spectrum.detectors[0]
+    frequency = np.unique(first.spectrum.frequency)
+    curves = [
+        Curve(f"{letter} − A, {detector.upper()}", frequency, change, color)
+        for letter, color, other in zip(
+            ascii_uppercase[1:], RESULT_COLORS[1:], verdicts[1:], strict=False
+        )
+        if np.isfinite(
+            change := difference(first.spectrum, other.spectrum, frequency, detector)
+        ).any()
+    ]
+    if len(curves) < len(verdicts) - 1:
+        yield Paragraph("A difference needs the same unit, detector, bandwidth and grid as run A.")
+    if not curves:
+        return
+    x = frequency_axis(frequency[0], frequency[-1])
+    reach = 5.0 * math.floor(max(np.nanmax(np.abs(curve.y)) for curve in curves) / 5 + 1)
+    zero = Curve("No change", np.array([x.low, x.high]), np.zeros(2), MUTED, "dashed")
+    yield Chart(x, Axis("Difference", "dB", -reach, reach), (*curves, zero))
+    rows = []
+    for number, emission in enumerate(first.emissions, 1):
+        at = np.array([emission.frequency])
+        changes = (
+            difference(first.spectrum, v.spectrum, at, emission.detector) for v in verdicts[1:]
+        )
+        rows.append([
+            f"A{number}", wording.tuned(emission), emission.detector.upper(),
+            wording.decibels(emission.level), *(wording.decibels(c[0], "+") for c in changes),
+        ])  # fmt: skip
+    titles = [f"{letter} − A (dB)" for letter in ascii_uppercase[1 : len(verdicts)]]
+    yield table(("#", "Frequency", "Detector", "A", *titles), rows, ">" * (4 + len(titles)))
+    yield Paragraph(
+        "Differences are taken at the same frequency. An emission that has moved looks like an "
+        "improvement here, so judge by the margins above."
+    )
+
+
+def difference(first: Spectrum, second: Spectrum, frequency: Floats, detector: str) -> Floats:
+    """The second less the first at the first's nearest point; NaN unless both measured it alike."""
+    if first.unit != second.unit or detector not in first or detector not in second:
+        return np.full(len(frequency), np.nan)
+    own = _nearest(first, frequency)
+    other = _nearest(second, first.frequency[own])
+    # A sixteenth of the bandwidth off a line's top costs under 0.1 dB.
+    alike = np.abs(second.frequency[other] - first.frequency[own]) <= first.rbw[own] / 16
+    alike &= np.isclose(first.rbw[own], second.rbw[other])
+    with np.errstate(invalid="ignore"):
+        change = second[detector][other] - first[detector][own]
+    return np.where(alike & np.isfinite(change), change, np.nan)
+
+
+def _nearest(spectrum: Spectrum, frequency: Floats) -> np.ndarray:
+    order = np.argsort(spectrum.frequency, kind="stable")
+    ascending = spectrum.frequency[order]
+    return np.asarray(order[np.searchsorted((ascending[1:] + ascending[:-1]) / 2, frequency)])

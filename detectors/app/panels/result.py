@@ -1,0 +1,110 @@
+"""One run: its verdict, spectrum and tables, and a closer look at one of its peaks."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from detectors.analysis.harmonics.labelling import find_harmonics, format_fundamental
+from detectors.analysis.zerospan import zero_span
+from detectors.app import form as forms
+from detectors.app.folder import Folder
+from detectors.app.panels.blocks import Blocks, warning_table
+from detectors.app.runs import Runs
+from detectors.bench.measuring import Progress
+from detectors.compliance.transducers.corrections import Corrections
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.errors import InputError
+from detectors.core.units import format_hz
+from detectors.report.content import tables
+from detectors.report.content.analysis_charts import zero_span_charts
+from detectors.report.content.document import Block, Paragraph
+from detectors.report.content.spectrogram_chart import spectrogram_chart
+from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.report.content.spectrum_sections import banner, setup_facts, table_key, untitled
+from detectors.spectrum.spectrum import Spectrum
+
+
+def overview(blocks: Blocks, name: str, verdict: Verdict) -> dict[str, Any]:
+    spectrum = verdict.spectrum
+    emissions: list[Block] = [
+        tables.emission_table(verdict.emissions, verdict.rules.margin),
+        Paragraph(table_key(verdict.unit, verdict.limit is not None)),
+    ]
+    parts: dict[str, list[Block]] = {
+        "banner": [banner(verdict)],
+        "spectrum": [untitled(spectrum_chart(verdict))],
+        "emissions": emissions if verdict.emissions else [Paragraph("No emission was found.")],
+        "warnings": warning_table(dict.fromkeys((*verdict.reasons, *verdict.warnings)))
+        or [Paragraph("There is no warning.")],
+        "facts": [
+            setup_facts(verdict),
+            *tables.correction_section(
+                spectrum.correction.description if spectrum.correction else ()
+            ),
+            *tables.source_section(spectrum.sources),
+        ],
+    }
+    return {
+        "name": name, "label": spectrum.details.label, "notes": spectrum.details.notes,
+        "peaks": [each.frequency for each in verdict.emissions], "warned": len(verdict.warnings),
+        **{part: blocks.to_json("result", content) for part, content in parts.items()},
+    }  # fmt: skip
+
+
+def spectrogram(verdict: Verdict) -> list[Block]:
+    return [spectrogram_chart(verdict.spectrum) or Paragraph("This result has no spectrogram.")]
+
+
+def peak_between(verdict: Verdict, low: float, high: float) -> tuple[float, str]:
+    """The frequency and detector of the worst listed emission there, or else the highest point."""
+    for emission in verdict.emissions:
+        if low <= emission.frequency <= high:
+            return emission.frequency, emission.detector
+    spectrum = verdict.spectrum
+    detector = next(name for name in spectrum.detectors if np.isfinite(spectrum[name]).any())
+    near = (spectrum.frequency >= low) & (spectrum.frequency <= high)
+    near[_nearest(spectrum, (low + high) / 2)] = True
+    level = np.where(near & np.isfinite(spectrum[detector]), spectrum[detector], -np.inf)
+    if not np.isfinite(level.max()):
+        raise InputError("nothing was measured there; click on a trace.")
+    return float(spectrum.frequency[level.argmax()]), detector
+
+
+def family(verdict: Verdict, frequency: float, detector: str) -> dict[str, Any]:
+    found = find_harmonics(verdict.spectrum, [frequency], [detector])
+    origin = found.origins[0]
+    own = next((each for each in found.families if each.fundamental == origin.fundamental), None)
+    text = f"{format_hz(round(frequency))}: {str(origin) or 'its nature cannot be told'}."
+    members = []
+    if own is not None:
+        text += (
+            f" The family of {format_fundamental(own.fundamental)} has {len(own.orders)} clear "
+            f"{'odd ' * own.odd_only}harmonics, from {own.orders[0]} to {own.orders[-1]}. "
+            "Triangles mark them in the spectrum."
+        )
+        members = [order * own.fundamental for order in own.orders]
+    return {"frequency": frequency, "detector": detector, "text": text, "members": members}
+
+
+def against_time(
+    folder: Folder, runs: Runs, name: str, frequency: float, detector: str, progress: Progress
+) -> list[Block]:
+    """Zero span with the run's own samples, channel, bandwidth and corrections."""
+    spectrum = runs.verdict(name).spectrum
+    index = _nearest(spectrum, frequency)
+    source = spectrum.source_at(index, detector if detector in spectrum else spectrum.detectors[0])
+    capture = runs.capture(name, source.channel if source and source.channels > 1 else None)
+    setup = forms.setup_of(folder, runs.form(name, ("band", "dwell", "periodic", "mains")))
+    band = None if "/" in (setup.scan.band or "") else setup.scan.band
+    setup = replace(setup, scan=replace(setup.scan, band=band, rbw=float(spectrum.rbw[index])))
+    if applied := spectrum.correction:
+        setup = replace(setup, corrections=Corrections(applied.transducers, applied.offset))
+    result = zero_span(capture, frequency, setup=setup, progress=progress)
+    # The charts carry times to a microsecond, which is enough for any CISPR bandwidth.
+    charts = (replace(chart, title="") for chart in zero_span_charts(result))
+    return [*charts, *warning_table(w for w in result.warnings if w not in spectrum.warnings)]
+
+
+def _nearest(spectrum: Spectrum, frequency: float) -> int:
+    return int(np.abs(spectrum.frequency - frequency).argmin())

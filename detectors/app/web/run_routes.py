@@ -1,0 +1,108 @@
+"""The requests about runs, and those that start a job."""
+
+import io
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, send_file
+
+from detectors.app.jobs import Job
+from detectors.app.panels import comparison, result
+from detectors.app.runs import title_of
+from detectors.app.web.asking import awaited, given, given_form, given_names
+from detectors.app.workbench import Workbench
+from detectors.bench.setup import Setup
+from detectors.core.errors import InputError
+from detectors.report.content.document import Block
+from detectors.report.reports import write_report
+from detectors.spectrum.io.export import export_csv
+
+
+def run_routes(api: Blueprint, bench: Workbench) -> None:
+    runs = bench.runs
+
+    @api.post("/run")
+    def run() -> Any:
+        return bench.overview(given("run", str))
+
+    @api.post("/run/spectrogram")
+    def spectrogram() -> Any:
+        with runs.lock:
+            blocks = result.spectrogram(runs.verdict(given("run", str)))
+        return bench.blocks.to_json("spectrogram", blocks)
+
+    @api.post("/run/peak")
+    def peak() -> Any:
+        verdict = runs.verdict(given("run", str))
+        found = result.peak_between(verdict, given("low", float), given("high", float))
+        return result.family(verdict, *found)
+
+    @api.post("/run/notes")
+    def notes() -> Any:
+        runs.annotate(given("run", str), given("label", str), given("notes", str))
+        return {}
+
+    @api.post("/run/setup")
+    def setup() -> Any:
+        return runs.form(given("run", str))
+
+    @api.post("/compare")
+    def compare() -> Any:
+        names = given_names("runs")
+        verdicts = [runs.verdict(name) for name in names]
+        titles = [title_of(*each) for each in zip(names, verdicts, strict=True)]
+        return bench.blocks.to_json("comparison", comparison.compared(verdicts, titles))
+
+    @api.post("/download")
+    def download() -> Any:
+        kind, verdicts = given("kind", str), [runs.verdict(name) for name in given_names("runs")]
+        if kind not in ("html", "pdf", "csv") or not verdicts:
+            raise InputError("choose a run, and html, pdf or csv.")
+        with tempfile.TemporaryDirectory(prefix=".", dir=bench.folder.root) as place, runs.lock:
+            path = Path(place, f"report.{kind}")
+            if kind == "csv":
+                export_csv(verdicts[0].spectrum, path)
+            else:
+                write_report(verdicts, path, Setup())
+            content = io.BytesIO(path.read_bytes())
+        return send_file(content, "application/octet-stream")
+
+
+def job_routes(api: Blueprint, bench: Workbench) -> None:
+    def start(title: str, work: Callable[[Job], Any]) -> Any:
+        return awaited(bench.jobs.start(title, work))
+
+    def shown(panel: str, blocks: Iterable[Block]) -> Any:
+        return bench.blocks.to_json(panel, blocks)
+
+    @api.post("/job")
+    def job() -> Any:
+        return awaited(bench.jobs.get(given("number", int)))
+
+    @api.post("/cancel")
+    def cancel() -> Any:
+        if running := bench.jobs.running:
+            running.stop.set()
+        return {}
+
+    @api.post("/sample")
+    def sample() -> Any:
+        return start("Making the synthetic sample", lambda _: bench.make_sample())
+
+    @api.post("/scan")
+    def scan() -> Any:
+        name, form = given("capture", str), given_form()
+        return start(f"Scanning {name}", lambda job: bench.scan(name, form, job))
+
+    @api.post("/zerospan")
+    def zerospan() -> Any:
+        asked = given("run", str), given("frequency", float), given("detector", str)
+
+        def work(job: Job) -> Any:
+            return shown(
+                "peak", result.against_time(bench.folder, bench.runs, *asked, job.progress)
+            )
+
+        return start("Zero span", work)
