@@ -15,6 +15,7 @@ from detectors.cli.common.console import (
     INTERRUPTED,
     allow_any_encoding,
     print_error,
+    printing_notices,
 )
 from detectors.cli.common.force_flag import add_force_flags
 from detectors.cli.common.wildcards import expand_wildcards
@@ -70,7 +71,7 @@ def run(arguments: list[str]) -> int:
         app = build_app(arguments[0] if arguments else None)
         if sys.platform == "win32":
             arguments = expand_wildcards(app, arguments)
-        with flags_in_errors():
+        with flags_in_errors(), printing_notices():
             app(arguments, prog_name="cispr")
     except SystemExit as ending:
         # Typer exits with 1 on an abort or a closed pipe, and 1 must only ever mean "fail".

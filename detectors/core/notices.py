@@ -68,6 +68,10 @@ class Notice:
         return {"code": self.code, "message": self.message}
 
 
+class NoticeWarning(UserWarning):
+    """A `Notice` that no result carries, as a Python warning. Its argument is the notice."""
+
+
 def unique(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     """The notices in order, each once."""
     return tuple(dict.fromkeys(notices))

@@ -6,13 +6,14 @@ import json
 import math
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import typer
 
-from detectors.core.notices import Notice
+from detectors.core.notices import Notice, NoticeWarning
 
 EXIT_STATUS = {"done": 0, "pass": 0, "fail": 1, "error": 2, "inconclusive": 3}
 BAD_INPUT = EXIT_STATUS["error"]
@@ -50,6 +51,22 @@ def print_json(value: Any) -> None:
 def print_warnings(notices: Iterable[Notice]) -> None:
     for notice in notices:
         print(_printable(f"warning [{notice.code}]: {notice.message}"), file=sys.stderr)
+
+
+@contextmanager
+def printing_notices() -> Iterator[None]:
+    """Python warnings that hold a notice are printed like any other notice."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any) -> None:
+        if isinstance(message, NoticeWarning):
+            print_warnings(message.args)
+        else:
+            usual(message, *details)
+
+    with warnings.catch_warnings(action="default", category=NoticeWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def print_error(message: str) -> None:
