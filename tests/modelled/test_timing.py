@@ -16,13 +16,13 @@ from tests.modelled.trials import verdict_of
 from tests.modelled.truth import LIMIT
 
 RATE = 10e6
-SCOPE = Scope(RATE, bandwidth=3e6, bits=12)
+SCOPE = Scope(RATE, bandwidth=2e6, bits=12)
 LOW = {"stop": 2e6}
 
 
 def pulses(per_second):
     times = np.arange(0.1, LIFE, 1 / per_second)
-    source = Pulses(times, np.ones_like(times), edge(0.5e-6, 40e-9))
+    source = Pulses(times, np.ones_like(times), edge(0.5e-6, 150e-9))
     return Product((source,), np.geomspace(150e3, 500e3, 7))
 
 
@@ -97,14 +97,14 @@ def test_zero_span_and_the_spectrogram_agree_with_the_scan(save, rectifier, tmp_
 
 @pytest.mark.parametrize("early", [60e-6, 150e-6, 0.0199])
 def test_a_spike_near_an_end_is_measured_under_hum(save, early):
-    path = save(HALF_WAVE, -16, 0.2 - early, 0.02, Scope(RATE, 3e6, 12, hum=0.3))
+    path = save(HALF_WAVE, -16, 0.2 - early, 0.02, Scope(RATE, 2e6, 12, hum=0.3))
     verdict = verdict_of(path, LOW)
     assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(-16, abs=0.5))
 
 
 @pytest.mark.parametrize(("early", "dwell"), [(5e-6, "auto"), (60e-6, "repeat")])
 def test_a_spike_that_is_not_measured_cannot_pass_under_hum(save, early, dwell):
-    path = save(HALF_WAVE, 0, 0.2 - early, 0.02, Scope(RATE, 3e6, 12, hum=1.0))
+    path = save(HALF_WAVE, 0, 0.2 - early, 0.02, Scope(RATE, 2e6, 12, hum=1.0))
     assert codes(verdict_of(path, {**LOW, "dwell": dwell}).reasons) == ["edge-event"]
 
 

@@ -59,37 +59,42 @@ def choose_pattern(
         (probe, Periods(probe.envelope, probe.interval, duration, job.sweep.width))
         for probe in probes
     ]
-    varying = [pair for pair in seen if not pair[1].steady and pair[0].peak > _FAINT * strongest]
+    varying = [pair for pair in seen if pair[0].peak > _FAINT * strongest and pair[1].has_pattern]
     varying.sort(key=lambda pair: -pair[1].spread)
     events = [] if job.dwell == "periodic" else list(end_events(job, _ranges(job, probes)))
-    larger = [e for e in events if np.any(e.peaks > [_LARGER * probe.peak for probe in probes])]
 
-    known = {
-        probe: periods.confirmed
-        or _reaching_an_end(job, periods, probe.peak, probes.index(probe), events)
-        for probe, periods in varying
-    }
-    pattern = Pattern()
-    for probe, periods in [] if keep else varying:
-        if period := known[probe]:
-            pattern = _whole_periods(periods, period)
-        elif periods.has_event and (cycles := _allowed_cycles(periods, mains, duration)):
-            period = math.prod(cycles) ** (1 / len(cycles))
-            pattern = replace(_whole_periods(periods, period), assumed=True)
-        else:
+    # The probe that varies most decides, and the others may add doubts.
+    pattern, first, doubts = None, None, []
+    for probe, periods in varying:
+        if first and pattern and pattern.period and periods.repeats_at(first):
             continue
-        if pattern.period or periods.has_event:
-            break
-    if unexplained := larger or ([] if any(known.values()) else _like_the_rest(events, probes)):
+        known = periods.confirmed or _reaching_an_end(job, periods, probe, probes, events)
+        first = first or known
+        cycles = [] if known else _allowed_cycles(periods, mains, duration)
+        if known:
+            own = _whole_periods(periods, known, duration)
+            possible = [own.period or duration]
+        else:
+            middle = math.prod(cycles) ** (1 / len(cycles)) if cycles else duration
+            own = replace(_whole_periods(periods, middle, duration), assumed=True)
+            shorter = periods.allowed[periods.allowed <= max(cycles, default=duration)]
+            possible = [*cycles, *(() if keep else shorter)]
+            if cycles and locked:
+                possible = [*cycles, *(each / 2 for each in cycles if periods.allows(each / 2))]
+        if pattern is None and (known or cycles) and not keep:
+            pattern = own
+        doubts += [(probe, periods, possible)] if possible else []
+
+    pattern = pattern or Pattern()
+    larger = [e for e in events if np.any(e.peaks > [_LARGER * probe.peak for probe in probes])]
+    if unexplained := larger or ([] if first else _like_the_rest(events, probes)):
         cut = any(event.cut for event in unexplained)
         pattern = replace(pattern, ends="unmeasured" if cut else "measured")
-    doubts = [
-        _doubt(probe, periods, pattern.period or duration, possible)
-        for probe, periods in varying
-        if len(possible := _possible(periods, known[probe], mains, duration, locked, keep))
-    ]
-    lone = not any(known.values()) and any(periods.has_event for _, periods in varying)
-    return replace(pattern, doubts=tuple(doubts), lone=lone)
+    return replace(
+        pattern,
+        doubts=tuple(_doubt(*each, pattern.period or duration) for each in doubts),
+        lone=bool(varying) and not first,
+    )
 
 
 def _ranges(job: Job, probes: Sequence[Probe]) -> list[tuple[float, float]]:
@@ -103,24 +108,23 @@ def _like_the_rest(events: Sequence[EndEvent], probes: Sequence[Probe]) -> list[
 
 
 def _reaching_an_end(
-    job: Job, periods: Periods, peak: float, region: int, events: Sequence[EndEvent]
+    job: Job, periods: Periods, probe: Probe, probes: Sequence[Probe], events: Sequence[EndEvent]
 ) -> float | None:
     """The time from the strongest event to one like it in an end, if it can be the period."""
+    peak, region = probe.peak, probes.index(probe)
     alike = [e for e in events if _SMALLER * peak < e.peaks[region] < _LARGER * peak]
-    if not (alike and periods.has_event):
-        return None
     gaps = (abs(job.start + periods.strongest_time - event.time) for event in alike)
     possible = (gap for gap in gaps if gap < (job.duration or 0.0) and periods.allows(gap))
     return min(possible, default=None)
 
 
-def _whole_periods(periods: Periods, period: float) -> Pattern:
+def _whole_periods(periods: Periods, period: float, duration: float) -> Pattern:
     """The shortest cycle that reads as whole periods do. Half cycles of the mains may differ."""
     choices = [period]
     if any(abs(2 * period / cycle - 1) < _MAINS_TOLERANCE for cycle in MAINS_CYCLES.values()):
-        choices += [2 * period] if 2 * period <= periods.allowed[-1] else []
+        choices += [2 * period] if 2 * period <= duration else []
     changes = periods.change(choices)
-    if period > periods.allowed[-1] or np.abs(changes[:, -1]).max() < NEGLIGIBLE:
+    if period >= duration or np.abs(changes[:, -1]).max() < NEGLIGIBLE:
         return Pattern()
     if np.abs(changes[:, -1] - changes[:, 0]).max() >= NEGLIGIBLE:
         period = choices[-1]
@@ -133,19 +137,7 @@ def _allowed_cycles(periods: Periods, mains: Sequence[float], duration: float) -
     return [cycle for cycle in mains if periods.allows(cycle)]
 
 
-def _possible(
-    periods: Periods, known: float | None, mains: Sequence[float], duration: float, locked: bool,
-    keep: bool,
-) -> Floats:  # fmt: skip
-    """The periods with which the readings must be compared."""
-    if known:
-        return np.array([_whole_periods(periods, known).period or duration])
-    cycles = _allowed_cycles(periods, mains, duration) if periods.has_event else []
-    if cycles and locked:
-        return np.array([*cycles, *(each / 2 for each in cycles if periods.allows(each / 2))])
-    return np.append(periods.allowed if periods.has_event and not keep else [], cycles)
-
-
-def _doubt(probe: Probe, periods: Periods, used: float, possible: Floats) -> Doubt:
-    errors = periods.change(possible) - periods.change(used)
+def _doubt(probe: Probe, periods: Periods, possible: Sequence[float], used: float) -> Doubt:
+    changes = periods.change([used, *possible])
+    errors = changes[:, 1:] - changes[:, :1]
     return Doubt(probe, errors.max(axis=1).clip(min=0), (-errors).max(axis=1).clip(min=0))

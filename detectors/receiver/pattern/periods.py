@@ -16,6 +16,7 @@ _STEADY = 0.01
 _NOISE_SPREAD = 0.6
 """The envelope of noise spreads by 0.52 of its mean."""
 _FEWEST_POINTS = 32
+_MOST_ALLOWED = 64
 
 
 class Periods:
@@ -24,18 +25,28 @@ class Periods:
     def __init__(self, envelope: Floats, interval: float, duration: float, width: float) -> None:
         self._envelope, self._interval, self._duration = envelope, interval, duration
         self.spread = float(envelope.std())
-        self.steady = len(envelope) < _FEWEST_POINTS or self.spread <= _STEADY * envelope.mean()
-        self._width = width
+        self._mean, self._width = float(envelope.mean()), width
+
+    @property
+    def has_pattern(self) -> bool:
+        """Whether the envelope is neither steady nor like noise. The rest is only for such a one.
+
+        Noise spreads little, and forgets itself as fast as the filter allows.
+        """
+        if len(self._envelope) < _FEWEST_POINTS or self.spread <= _STEADY * self._mean:
+            return False
+        averaged = max(self._interval * self._width / 2, 1)
+        if self.spread > _NOISE_SPREAD * self._mean / math.sqrt(averaged):
+            return True
+        memory = 3.5 * math.hypot(filter_sigma(self._width), self._interval)
+        return self._likeness(round(memory / self._interval)) > 0.5
 
     @cached_property
     def confirmed(self) -> float | None:
         """The shortest period at which a good part of the envelope is seen to repeat."""
-        if self.steady:
-            return None
         match, share = self._match
-        least_match, least_share = (0.92, 0.4) if self._like_noise else (0.8, 0.2)
         peaks = 1 + np.flatnonzero((match[1:-1] > match[:-2]) & (match[1:-1] >= match[2:]))
-        peaks = peaks[(match[peaks] > least_match) & (share[peaks] > least_share)]
+        peaks = peaks[(match[peaks] > 0.8) & (share[peaks] > 0.2)]
         peaks = peaks[peaks > self._first_mismatch]
         for lag in peaks[match[peaks] >= match[peaks].max(initial=0) - 0.01]:
             if period := self._refined(int(lag)):
@@ -46,17 +57,18 @@ class Periods:
     def allowed(self) -> Floats:
         """Every period that nothing in the record contradicts, up to the record's length."""
         lags = np.flatnonzero(self._agrees)
-        return np.append(lags[lags > self._first_mismatch] * self._interval, self._duration)
+        lags = lags[lags > self._first_mismatch]
+        return np.append(lags[:: len(lags) // _MOST_ALLOWED + 1] * self._interval, self._duration)
 
     def allows(self, period: float) -> bool:
         lag = period / self._interval
         near = self._agrees[math.floor(0.997 * lag) : math.ceil(1.003 * lag) + 1]
         return period >= self._duration or (lag > self._first_mismatch and bool(near.any()))
 
-    @property
-    def has_event(self) -> bool:
-        """Whether the envelope is neither steady nor like noise."""
-        return not (self.steady or self._like_noise)
+    def repeats_at(self, period: float) -> bool:
+        """A quick test of a period that another envelope has shown."""
+        lag = round(period / self._interval)
+        return lag < 0.7 * len(self._envelope) and self._likeness(lag) > 0.95
 
     @property
     def strongest_time(self) -> float:
@@ -73,7 +85,7 @@ class Periods:
         """
         period, duration = np.atleast_1d(period), self._duration
         cycle = self.cycle(period)
-        times = np.linspace(0, duration, len(self._envelope) + 1)
+        times = np.arange(len(self._envelope) + 1) * (duration / len(self._envelope))
         changes = []
         for sums, lowest in self._sums:
             added = np.interp(cycle - period, times, sums) - np.interp(
@@ -82,14 +94,6 @@ class Periods:
             added += lowest * np.maximum(period / duration - 1, 0)
             changes.append(20 * np.log10((1 + added) * duration / cycle))
         return np.array(changes)
-
-    @cached_property
-    def _like_noise(self) -> bool:
-        """Noise spreads little, and forgets itself as fast as the filter and the blur allow."""
-        averaged = max(self._interval * self._width / 2, 1)
-        memory = math.hypot(filter_sigma(self._width), _BLUR * self._duration, self._interval)
-        spreads_little = self.spread < _NOISE_SPREAD * self._envelope.mean() / math.sqrt(averaged)
-        return bool(spreads_little and self._first_mismatch * self._interval < 3.5 * memory)
 
     @cached_property
     def _sums(self) -> list[tuple[Floats, float]]:
@@ -126,6 +130,11 @@ class Periods:
     @cached_property
     def _first_mismatch(self) -> int:
         return int(np.argmax(self._match[0] < 0.5))
+
+    def _likeness(self, lag: int) -> float:
+        early, late = self._envelope[: -lag or None] - self._mean, self._envelope[lag:] - self._mean
+        energy = float(early @ early + late @ late)
+        return 2 * float(early @ late) / energy if energy > self.spread**2 * len(early) / 2 else 0.0
 
     def _refined(self, lag: int) -> float | None:
         """To a fraction of a step, from its multiples; None if one of them does not match."""
