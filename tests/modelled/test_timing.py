@@ -65,8 +65,8 @@ def test_repeat_measures_the_capture_as_it_is(save):
 
 @pytest.mark.parametrize(("margin", "outcome"), [(1.0, "inconclusive"), (3.0, "pass")])
 def test_one_pulse_at_mid_screen_may_have_neighbours_just_outside(save, margin, outcome):
-    verdict = verdict_of(save(HALF_WAVE, margin, 0.19, 0.02), LOW)
-    assert (verdict.outcome, verdict.margin) == (outcome, pytest.approx(margin, abs=0.5))
+    verdict = verdict_of(save(HALF_WAVE, margin, 0.19, 0.02), {**LOW, "mains": 50})
+    assert (verdict.outcome, verdict.margin) == (outcome, pytest.approx(margin, abs=0.3))
     assert all("60 ms or more" in reason.message for reason in verdict.reasons)
 
 
