@@ -42,9 +42,12 @@ class Segment:
     dwell: str
 
     @cached_property
-    def whole_periods(self) -> float:
+    def whole_periods(self) -> int | None:
         """If `--periodic` is seen to be wrong, the samples that do make whole periods."""
-        return whole_period_length(self.record) if self.dwell == "periodic" else math.inf
+        if self.dwell != "periodic":
+            return None
+        length = whole_period_length(self.record)
+        return length if length < len(self.record) else None
 
 
 class Receiver:
@@ -129,7 +132,7 @@ class Receiver:
 
     def _as_measured(self, segment: Segment, sweep: Sweep) -> tuple[Record, str]:
         record, duration = segment.record, segment.record.duration or 0.0
-        if segment.whole_periods < len(record):
+        if segment.whole_periods:
             if duration >= _LONG_SETTLINGS * settling_time(sweep.width):
                 return record, "repeat"
             if repeats_its_start(record, segment.whole_periods):

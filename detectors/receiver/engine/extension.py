@@ -54,7 +54,7 @@ class Padded:
 def fade_in(length: int) -> Block:
     """From 0 to 1, so smoothly that hum and DC leave nothing in the band."""
     slope = np.exp(-0.5 * np.linspace(-4, 4, length + 1) ** 2)
-    return (np.cumsum(slope)[:-1] / slope.sum()).astype(np.float32)
+    return np.asarray(np.cumsum(slope)[:-1] / slope.sum(), np.float32)
 
 
 class Faded:

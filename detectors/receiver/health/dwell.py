@@ -53,7 +53,7 @@ def dwell_warnings(
     for job, pattern in [pair for pair in found if pair[1].period][:1]:
         yield timing.whole_periods(job.record.duration or 0.0, pattern.period, pattern.assumed)
     for segment in receiver.segments:
-        if segment.whole_periods < len(segment.record):
+        if segment.whole_periods:
             whole = segment.whole_periods / receiver.capture.sample_rate
             own = (job for job in jobs if job.record.capture is segment.record.capture)
             yield from (timing.not_periodic(job, whole) for job in own)

@@ -106,6 +106,5 @@ def _peaks(
         spare = max(_LEAST_WIDTHS * width - (high - low), 0) / 2
         first = min(max(zero + round((low - spare) / step), 0), power.shape[1] - 1)
         means.append(power[:, first : zero + round((high + spare) / step) + 1].mean(axis=1))
-    return (
-        np.sqrt(np.array(means, float).T) * IMPULSE_PER_6DB_BANDWIDTH * width / capture.sample_rate
-    )
+    per_area = IMPULSE_PER_6DB_BANDWIDTH * width / capture.sample_rate
+    return np.asarray(np.sqrt(np.array(means, float).T) * per_area)
