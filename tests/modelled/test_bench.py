@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.modelled import circuits, trials, truth
+from tests.modelled import circuits, habits, trials, truth
 from tests.modelled.products import product
 from tests.modelled.sources import LIFE, Pulses, Tone
 from tests.receiver import reference
@@ -42,3 +42,12 @@ def test_a_circuits_closed_form_is_what_ngspice_and_the_scan_find(tmp_path):
     trial = trials.run(126, 0, tmp_path)
     assert (trial.kind, trial.careful) == (trials.CIRCUIT, True)
     assert trial.error == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize("file", ["gqrx", "wav"])
+@pytest.mark.parametrize("fill", [5, 12])
+def test_a_radio_that_is_nearly_always_at_its_rails_cannot_pass(fill, file, tmp_path):
+    device = product("clock", 7)
+    bench = habits.Bench(device, device.gain_for(-5), np.random.default_rng(0), tmp_path)
+    verdict = trials.verdict_of(*bench.radio(0.05, fill=fill, file=file))
+    assert "clipped" in [reason.code for reason in verdict.reasons]

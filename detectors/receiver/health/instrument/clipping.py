@@ -49,8 +49,8 @@ def _roughness(excerpts: Excerpts) -> float:
     values = excerpts.frames.real[:, :1024]
     inside = (values > excerpts.low) & (values < excerpts.high)
     clear = np.logical_and.reduce([inside[:, k : k + inside.shape[1] - 4] for k in range(5)])
-    if inside.mean() < 0.15:
-        return 0.0
+    if inside.mean() < 0.15:  # A simulated square wave, or a radio far beyond its rails.
+        return math.inf if excerpts.capture.sdr else 0.0
     if clear.sum() < 64:  # A fast signal, of which the spectrum tells.
         return math.inf
     sizes = np.sort(np.abs(np.diff(values, 4)[clear]))
