@@ -8,6 +8,7 @@ from detectors.version import __version__
 if TYPE_CHECKING:
     from detectors.api.reporting import write_report
     from detectors.api.spectra import check, merge, scan
+    from detectors.api.sweeping import sweep
     from detectors.app.opening import open_app
     from detectors.batch.many import scan_many
     from detectors.bench.calibration import calibrate
@@ -38,6 +39,7 @@ __all__ = [
     "open_capture",
     "scan",
     "scan_many",
+    "sweep",
     "write_report",
 ]
 
@@ -59,6 +61,7 @@ _HOMES = {
     "open_capture": "capture.opening",
     "scan": "api.spectra",
     "scan_many": "batch.many",
+    "sweep": "api.sweeping",
 }
 _PUBLIC_PACKAGES = ("analysis", "plc", "signals")
 

@@ -4,8 +4,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from detectors.capture.capture import Capture
 
@@ -17,14 +17,14 @@ GRACE = 10.0
 
 
 class _EndPipe:
-    def __init__(self, capture: Capture) -> None:
-        self._capture = capture
+    def __init__(self, stop: Callable[[], None]) -> None:
+        self._stop = stop
         self.arrived: float | None = None
 
     def __call__(self, number: int, _: object) -> None:
         if self.arrived is None:
             self.arrived = time.monotonic()
-            self._capture.interrupt()
+            self._stop()
         elif time.monotonic() - self.arrived > GRACE:
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
@@ -32,13 +32,18 @@ class _EndPipe:
             _leave_closed_terminal()
 
 
+def kept_when_stopped(capture: Capture) -> AbstractContextManager[None]:
+    """SIGTERM and SIGHUP end a pipe as Ctrl-C does."""
+    return on_stop_signals(capture.interrupt) if capture.sequential else nullcontext()
+
+
 @contextmanager
-def kept_when_stopped(capture: Capture) -> Iterator[None]:
-    """SIGTERM and SIGHUP end a pipe as Ctrl-C does. `nohup` and a caller's own handler stay."""
-    if not capture.sequential or threading.current_thread() is not threading.main_thread():
+def on_stop_signals(stop: Callable[[], None]) -> Iterator[None]:
+    """SIGTERM and SIGHUP call `stop`. `nohup` and a caller's own handler stay."""
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
-    end_pipe = _EndPipe(capture)
+    end_pipe = _EndPipe(stop)
     before = {
         number: signal.signal(number, end_pipe)
         for number in _SIGNALS

@@ -129,6 +129,7 @@ MERGE = (*CHECK, *DETAILS)
 REPORT = tuple(key for key in MERGE if key != "label")
 """A report takes a label for each of its results."""
 SCAN = _keys(_JUDGING, _RECEIVING, _READING, _DESCRIBING)
+SWEEP = (*_keys(_JUDGING), "step", "rbw", "detectors", "threads", "rate", "bandwidth", "format")
 CALIBRATE = ("format", "rate", "channel", "bandwidth", "from", "to")
 _ANALYSIS = ("transducer", "offset", *READ)
 ZERO_SPAN = ("band", "rbw", "dwell", "periodic", "mains", *_ANALYSIS)
