@@ -108,6 +108,7 @@ class TestIntercom:
         result = judge(iq, "intercom", 0.05, 48e3, carrier=230e3, center=231e3)
         assert_fails_only(result)
         assert result["spurious"].outcome == "not measured"
+        assert "emissions-not-measured" in {notice.code for notice in result.warnings}
         assert result["output"].value == approx(0.05, rel=0.01)
         assert result["deviation"].value == approx(8e3, rel=0.01)
 

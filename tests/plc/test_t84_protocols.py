@@ -137,6 +137,7 @@ class TestSpurBesideTheCarrier:
         wave = on_carrier(psk(0.04, RATE, 5400, 4, hard=True), RATE, 132e3, 0.1)
         result = judge(spur(wave, 145.5e3, dbc), kind="general", modulation="pm")
         assert result["spurious"].outcome == "not measured"
+        assert "emissions-not-measured" in {notice.code for notice in result.warnings}
 
 
 class TestDeclaredModulation:
@@ -171,7 +172,7 @@ class TestDeclaredModulation:
     @pytest.mark.parametrize("phases", [4, 8])
     def test_hard_keyed_psk_is_not_taken_for_fsk(self, phases):
         wave = on_carrier(psk(0.05, RATE, 2400, phases, hard=True), RATE, 132e3, 0.1)
-        assert codes(judge(wave, modulation="pm")) == []
+        assert codes(judge(wave, modulation="pm")) == ["emissions-not-measured"]
 
     def test_fsk_stays_fsk_with_unequal_tones_and_hum(self):
         wave = fsk(packet(1, 8), RATE, 0.1, shift=10e3)

@@ -167,6 +167,7 @@ def check_t84(
         items.insert(0, Item("modulation", None, None, "", "inconclusive", note))
     # Without these two, a pass would say nothing of the modem.
     needed = any(i.outcome == NOT_MEASURED for i in items if i.name in ("rating", "output"))
+    notices += _unsettled_emissions(items) if transmitter else []
     outcome = overall((item.outcome for item in items), [NOT_MEASURED] if needed else [])
     items += declared_items(declared, statements)
     result = T84Result(outcome, tuple(items), unique(notices), declared, files)
@@ -199,6 +200,20 @@ def _signal_items(
     if declared.intercom:
         items += t84_signal.voice_items(readings, am=declared.modulation == "am")
     return items
+
+
+def _unsettled_emissions(items: Sequence[Item]) -> list[Notice]:
+    """Most packet captures leave these open, so they narrow a pass and do not withhold it."""
+    return [
+        Notice.of(
+            "emissions-not-measured",
+            f"{item.name} may be over its limit, and the verdict does not cover it: {item.note}. "
+            "Capture with a higher sample rate, with less noise, or while the modem sends an "
+            "unmodulated carrier.",
+        )
+        for item in items
+        if item.name in ("spurious", "terminal-voltage") and item.outcome == NOT_MEASURED
+    ]
 
 
 def _open_field(
