@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -39,12 +40,17 @@ def sign_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
     return doubts
 
 
+def dropped_subject(table: Transducer) -> str:
+    """How the warning about this table begins."""
+    return f"{PureWindowsPath(table.name).name} is left out"
+
+
 def dropped_doubts(dropped: Iterable[Transducer]) -> list[Doubt]:
     doubts = []
     for table in dropped:
         message = (
-            f"{table.name} is in the set-up's list of transducers, but the given ones replace that "
-            "list. Name it too if it is in the signal path; if not, add the transducer `none`."
+            f"{dropped_subject(table)}, as the given transducers replace the list that has it. "
+            "Name it too if it is in the signal path; if not, add the transducer `none`."
         )
         notice = Notice.of(DROPPED, message, spare_pass=True, spare_fail=True)
         bounds = _bound(notice, "low", table, 1) + _bound(notice, "high", table, -1)
@@ -65,17 +71,23 @@ def with_doubts(spectrum: Spectrum, doubts: list[Doubt]) -> Spectrum:
     return replace(spectrum, sources=sources, warnings=warnings)
 
 
-def without_doubts(spectrum: Spectrum, code: str) -> Spectrum:
+def without_doubts(spectrum: Spectrum, code: str, subject: str = "") -> Spectrum:
     """A CSV export keeps the bounds of a table that is inside its levels, and those stay."""
-    if not any(notice.code == code for notice in spectrum.warnings):
+    settled = [n for n in spectrum.warnings if n.code == code and _is_about(n, subject)]
+    if not settled:
         return spectrum
-    said = " ".join(notice.message for notice in spectrum.warnings if notice.code == code)
+    said = " ".join(notice.message for notice in settled)
     sources = tuple(
         replace(s, bounds=tuple(b for b in s.bounds if b.code != code or b.message not in said))
         for s in spectrum.sources
     )
-    warnings = tuple(notice for notice in spectrum.warnings if notice.code != code)
+    warnings = tuple(notice for notice in spectrum.warnings if notice not in settled)
     return replace(spectrum, sources=sources, warnings=warnings)
+
+
+def _is_about(notice: Notice, subject: str) -> bool:
+    """A merge puts the names of its inputs before a message."""
+    return notice.message.startswith(subject) or f": {subject}" in notice.message
 
 
 def _bound(notice: Notice, effect: Effect, table: Transducer, times: float) -> tuple[Bound, ...]:

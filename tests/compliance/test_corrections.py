@@ -46,7 +46,8 @@ def test_nothing_is_applied_twice(tmp_path, stored, again, db, warned):
     spectrum = apply_corrections(first, again)
     assert (set(spectrum["pk"]), set(spectrum.correction.db)) == ({40 + db}, {db})
     assert spectrum.final["pk"].tolist() == [41 + db]
-    assert codes(spectrum) == ["correction-replaced"] * warned
+    dropped = ["transducer-dropped"] * (again.transducers == (CABLE,))
+    assert codes(spectrum) == ["correction-replaced"] * warned + dropped
     if not stored:
         assert spectrum.remeasure(np.array([1e6]), np.array([9e3]))["pk"].tolist() == [42 + db]
 

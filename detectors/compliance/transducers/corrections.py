@@ -17,6 +17,7 @@ from detectors.spectrum.transducer import CALIBRATION, Transducer
 from detectors.spectrum.transducer_doubts import (
     DROPPED,
     dropped_doubts,
+    dropped_subject,
     with_doubts,
     without_doubts,
 )
@@ -88,10 +89,22 @@ def apply_corrections(spectrum: Spectrum, corrections: Corrections) -> Spectrum:
     another is given. Nothing is ever applied twice.
     """
     result = _applied(spectrum, corrections)
-    changed = corrections.transducers and result is not spectrum and spectrum.correction
-    if changed or corrections.dropped == ():
-        result = without_doubts(result, DROPPED)
-    return with_doubts(result, dropped_doubts(corrections.dropped or ()))
+    if corrections.dropped == ():
+        return without_doubts(result, DROPPED)
+    for table in corrections.transducers:
+        result = without_doubts(result, DROPPED, dropped_subject(table))
+    listed = corrections.dropped or ()
+    taken_out = (each for each in _taken_out(spectrum, corrections) if each not in listed)
+    return with_doubts(result, dropped_doubts((*listed, *taken_out)))
+
+
+def _taken_out(spectrum: Spectrum, corrections: Corrections) -> list[Transducer]:
+    """The stored tables that are not named again. A file of the same name is a revision."""
+    stored = spectrum.correction.transducers if spectrum.correction else ()
+    chain = _chain(stored, corrections)
+    named = {dropped_subject(table) for table in chain}
+    left = Counter(stored) - Counter(chain)
+    return [each for each in left if each.unit == "dB" and dropped_subject(each) not in named]
 
 
 def _applied(spectrum: Spectrum, corrections: Corrections) -> Spectrum:
