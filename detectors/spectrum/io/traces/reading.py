@@ -13,10 +13,10 @@ from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.spectrum.bounding import with_bounds
-from detectors.spectrum.io.export import exported_bounds, exported_warnings
+from detectors.spectrum.io.export import exported_bounds, exported_capture, exported_warnings
 from detectors.spectrum.io.traces.dialects import DIALECTS
 from detectors.spectrum.io.traces.trace_columns import Column, level_columns
-from detectors.spectrum.io.traces.trace_grid import steps_and_coverage
+from detectors.spectrum.io.traces.trace_grid import with_grid
 from detectors.spectrum.io.traces.trace_settings import setting_warnings
 from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.text.decoding import MEBIBYTE
@@ -43,8 +43,8 @@ def read_trace(path: str, hints: Hints, given_rbw: float | None) -> Spectrum:
     points = points.take(order[frequency[order] > 0])
     if not len(points):
         raise blocks[0].fault("it has no frequency above 0 Hz; export a frequency sweep.")
-    step, coverage = steps_and_coverage(points.frequency, points.rbw, points.has_reading)
-    spectrum = replace(points, step=step, coverage=coverage, sources=(_source(path, blocks[0]),))
+    source = replace(_source(path, blocks[0]), **exported_capture(blocks[0]))
+    spectrum = replace(with_grid(points), sources=(source,))
     notices += [notice for block in blocks for notice in setting_warnings(block, spectrum)]
     notices += exported_warnings(blocks[0])
     return with_bounds(replace(spectrum, warnings=unique(notices)), *exported_bounds(blocks[0]))

@@ -1,15 +1,36 @@
 """Which frequencies an imported trace watched, judged from the spacing of its points."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from detectors.core import ranges
 from detectors.core.ranges import Floats, Ranges
+from detectors.spectrum.overlaps import beneath_wider
+from detectors.spectrum.spectrum import Spectrum
 
 GAP_RATIO = 2.5
 """A spacing this many times wider than those on both sides of it is a gap."""
 FEWEST_SWEEP_POINTS = 101
+_MOST_BANDWIDTHS = 10
+
+
+def with_grid(points: Spectrum) -> Spectrum:
+    """With steps and coverage. Where two bandwidths run side by side, each has its own grid."""
+    widths = np.unique(points.rbw[points.rbw > 0])
+    if 1 < len(widths) <= _MOST_BANDWIDTHS:
+        step, spans = np.zeros(len(points)), []
+        for own in (points.rbw == width for width in widths):
+            part = points.take(own)
+            step[own], coverage = steps_and_coverage(part.frequency, part.rbw, part.has_reading)
+            spans.extend(coverage)
+        apart = replace(points, step=step, coverage=ranges.union(spans))
+        if beneath_wider(apart).any():
+            return apart
+    step, coverage = steps_and_coverage(points.frequency, points.rbw, points.has_reading)
+    return replace(points, step=step, coverage=coverage)
 
 
 def steps_and_coverage(
