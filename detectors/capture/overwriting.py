@@ -7,14 +7,20 @@ from pathlib import Path
 
 from detectors.capture.bystanders import might_hold_samples
 from detectors.core.errors import InputError
+from detectors.text.decoding import decode, looks_like_text
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _RESULT_SUFFIXES = (".h5", ".hdf5")
 _OUR_TEXT = re.compile(
-    rb"(\xef\xbb\xbf)?(frequency_hz,|Frequency \(Hz\),|capture,outcome,|<!doctype html|%PDF-)"
+    rb"(\xef\xbb\xbf)?(frequency_hz,(pk|qp|av|mean|rms)|capture,outcome,|<!doctype html|%PDF-)"
+    # Anyone's table may begin with this title, so only the exact form of ours counts.
+    rb"|\xef\xbb\xbfFrequency \(Hz\),"
+    rb"(PSD \(dBm/Hz\),Predicted|(Factor \(dBuV/FS\)|Correction \(dB\))\r\n)"
     rb'|\x89PNG|\{\s*"format": "cispr-detectors',
     re.IGNORECASE,
 )
+_ROW_OF_NUMBERS = re.compile(r'(?m)^[ \t"]*\d[\d.eE+-]* ?[kMG]?(Hz)?[ \t",;]+[-+−]?\.?\d')
+_SETTINGS_SUFFIXES = (".toml", ".xlsx", ".xlsm")
 
 
 def what_would_be_lost(path: Path) -> str | None:
@@ -35,8 +41,20 @@ def what_would_be_lost(path: Path) -> str | None:
             detect_format(path, head)
         except UnknownFormatError:
             if path.suffix.lower() in _RESULT_SUFFIXES or not might_hold_samples(path, head):
-                return None  # A damaged result, or a note under any name.
+                return _users_table(path, head)  # Or a damaged result, or a note under any name.
+    if _is_table(head):
+        return "a capture, a trace or a table that cispr did not write"
     return "a capture, or might be one" if may_be_capture(path) else None
+
+
+def _users_table(path: Path, head: bytes) -> str | None:
+    if path.suffix.lower() in _SETTINGS_SUFFIXES or _is_table(head):
+        return "a trace, a table or settings that cispr did not write"
+    return None
+
+
+def _is_table(head: bytes) -> bool:
+    return looks_like_text(head) and len(_ROW_OF_NUMBERS.findall(decode(head))) >= 2
 
 
 def is_synthetic(path: Path) -> bool:

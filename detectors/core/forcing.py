@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 _R = TypeVar("_R")
 
-HELP = "Let an output replace a capture or another program's HDF5 file."
+HELP = "Let an output replace a capture, a table or another program's HDF5 file."
 OUTPUT_PARAMETERS = frozenset(("output", "plot"))
 
 _forced = ContextVar("forced", default=False)
