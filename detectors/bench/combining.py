@@ -13,10 +13,11 @@ from detectors.compliance.transducers.corrections import Corrections, apply_corr
 from detectors.compliance.verdict.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import LimitError
-from detectors.core.notices import Notice
+from detectors.core.notices import Notice, unique
 from detectors.core.outputs import StrPath
 from detectors.core.ranges import hull
 from detectors.spectrum.io.result_file import write_spectrum
+from detectors.spectrum.merge.merge_checks import name_of
 from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import Spectrum
 
@@ -48,9 +49,37 @@ def _with_joint_record(merged: Spectrum, inputs: Sequence[Spectrum], setup: Setu
         merged = replace(merged, warnings=(*merged.warnings, notice))
     each = [stored_rules(spectrum) for spectrum in inputs]
     joint = {name: _joint(name, [getattr(rules, name) for rules in each]) for name in RULE_NAMES}
+    notices = (*_choices_not_kept(each, setup), *_uneven_corrections(inputs))
+    merged = replace(merged, warnings=unique((*merged.warnings, *notices)))
     ambient = None if setup.rules.ambient is not None else _joint_ambient(inputs)
     limit = limits[0] if len(limits) == 1 else None
     return with_record(merged, limit, Rules(ambient=ambient, **joint))
+
+
+def _choices_not_kept(each: Sequence[Rules], setup: Setup) -> Iterator[Notice]:
+    for name in () if setup.limit else ("judge", "services", "exclude"):
+        if name not in setup.given and len({getattr(rules, name) for rules in each}) > 1:
+            yield Notice.of(
+                "rules-not-kept",
+                f"the inputs differ in their --{name}, so it applies to none of them. Give "
+                f"--{name} again.",
+            )
+
+
+def _uneven_corrections(inputs: Sequence[Spectrum]) -> Iterator[Notice]:
+    """Other tables may belong to another antenna or line. Fewer tables look like a slip."""
+    amounts = [
+        (len(applied.transducers) + bool(applied.offset)) if applied else 0
+        for applied in (each.correction for each in inputs)
+    ]
+    least, most = (inputs[amounts.index(pick(amounts))] for pick in (min, max))
+    if min(amounts) < max(amounts):
+        yield Notice.of(
+            "corrections-differ",
+            f"{name_of(least)} has fewer corrections than {name_of(most)}. If a transducer or "
+            "an offset was forgotten, its levels are wrong. Give them to the merge, which applies "
+            "them to every input.",
+        )
 
 
 def _different_limits(inputs: Sequence[Spectrum]) -> Iterator[Limit]:

@@ -17,6 +17,7 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
+from detectors.compliance.verdict.choices import applied_limit
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_rules, refuse_other_unit
 from detectors.compliance.verdict.verdict import Verdict, decide
@@ -87,7 +88,8 @@ def judge(spectrum: Spectrum, setup: Setup) -> Verdict:
     if rules.ambient is not None:
         rules = replace(rules, ambient=ambient_for(spectrum, rules.ambient))
     if setup.limit is not None:
-        scope = intersect(asked_ranges(spectrum, rules), setup.limit.ranges)
+        judged = applied_limit(setup.limit, replace(rules, distance=None))
+        scope = intersect(asked_ranges(spectrum, rules), judged.ranges)
         spectrum = with_evenness(spectrum, scope)
     verdict = labelled(decide(spectrum, setup.limit, rules))
     return replace(verdict, spectrum=_with_conductors_finals(verdict.spectrum))

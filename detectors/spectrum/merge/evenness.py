@@ -1,7 +1,8 @@
 """Whether every line or position of a merge was measured over the whole range.
 
 Inputs that continue each other, such as an SDR's tunings, make up one measurement. An input
-whose range lies within another's is a second measurement, such as the neutral.
+whose range lies within another's is a second measurement, such as the neutral. So is a scan of
+real samples that overlaps another by more than a joint.
 """
 
 from collections import Counter
@@ -20,6 +21,8 @@ from detectors.spectrum.spectrum import Spectrum
 CODE = "uneven-coverage"
 KEY = "merged_parts"
 """In the settings of a merged spectrum, because only a limit says which ranges matter."""
+_WIDEST_JOINT = 0.1
+"""The share of the narrower of two scans of real samples by which one line's may overlap."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,10 @@ class Part:
     """Of an SDR's tunings."""
     capture: str | None
     """Tells two scans of the same samples."""
+    real: bool = False
+    """Of real samples. Nothing makes two such scans overlap, as it does tunings and antennas."""
+    exact: bool = False
+    """Scanned only at given frequencies, which are its `coverage`."""
 
 
 def parts_record(spectra: Sequence[Spectrum], names: Sequence[str]) -> list[Any]:
@@ -44,6 +51,9 @@ def parts_record(spectra: Sequence[Spectrum], names: Sequence[str]) -> list[Any]
             parts += inner  # This merge may bring what is missing.
         elif spectrum.coverage:
             parts.append(_part(spectrum, name))
+        elif spectrum.sources and all(source.sample_rate for source in spectrum.sources):
+            points = union((each, each) for each in spectrum.frequency.tolist())
+            parts.append(replace(_part(spectrum, name), coverage=points, exact=True))
     return list(to_plain(parts))
 
 
@@ -56,7 +66,8 @@ def with_evenness(spectrum: Spectrum, scope: Ranges) -> Spectrum:
             CODE,
             f"{name} does not cover {describe(lacking)}, where the result shows only the other "
             "inputs. If it is a line or a position of its own, measure the rest. If it continues "
-            "another input, scan the two with --start and --stop so that their ranges adjoin.",
+            "another input, scan the two with --start and --stop so that their ranges adjoin. If "
+            "it only repeats a part of another input, check it on its own.",
         )
         for name, lacking in _short_measurements(_stored_parts(spectrum), scope)
     ]
@@ -90,14 +101,22 @@ def _part(spectrum: Spectrum, name: str) -> Part:
         float(np.fmax(spectrum.step, spectrum.rbw / 2).max()),
         frozenset(centers if len(centers) == len(sources) else ()),
         f"{sources[0].sha256} {sources[0].channel} {sources[0].duration}" if known else None,
+        real=bool(sources) and all(each.sample_rate and not each.center for each in sources),
     )
 
 
 def _short_measurements(parts: Sequence[Part], scope: Ranges) -> list[tuple[str, Ranges]]:
-    clipped = (replace(part, coverage=intersect(part.coverage, scope)) for part in parts)
+    grids = (part for part in parts if not part.exact)
+    clipped = (replace(part, coverage=intersect(part.coverage, scope)) for part in grids)
     inside = [part for part in clipped if part.coverage and _width(part) > part.slack]
     whole = union(span for part in inside for span in part.coverage)
-    short = []
+    # Exact frequencies of a capture that was also scanned whole are its final measurement.
+    scanned = {_samples(part) for part in inside} - {""}
+    short = [
+        (f"{part.name}, which has only exact frequencies,", whole)
+        for part in parts
+        if part.exact and _samples(part) not in scanned and intersect(part.coverage, whole)
+    ]
     for group in _measurements(inside):
         slack = max(part.slack for part in group)
         left = subtract(whole, union(span for part in group for span in part.coverage))
@@ -107,6 +126,11 @@ def _short_measurements(parts: Sequence[Part], scope: Ranges) -> list[tuple[str,
     return short
 
 
+def _samples(part: Part) -> str:
+    """The file and the channel, whatever length of it was scanned."""
+    return (part.capture or "").rpartition(" ")[0]
+
+
 def _measurements(parts: Sequence[Part]) -> list[list[Part]]:
     """Each part joins the first measurement that it does not repeat."""
     groups: list[list[Part]] = []
@@ -114,7 +138,8 @@ def _measurements(parts: Sequence[Part]) -> list[list[Part]]:
     # A part repeats whatever its like repeated, so the search goes on from there.
     reached: dict[object, int] = {}
     for part in sorted(parts, key=lambda each: (each.coverage[0][0], -_width(each))):
-        kind = part.coverage, part.centers, scans_of[part.capture] > 1 and part.capture
+        shared = scans_of[part.capture] > 1 and part.capture
+        kind = part.coverage, part.centers, part.real, shared
         index = reached.get(kind, 0)
         while index < len(groups) and any(_repeats(part, other) for other in groups[index][::-1]):
             index += 1
@@ -132,6 +157,10 @@ def _repeats(one: Part, other: Part) -> bool:
         return not one.centers.isdisjoint(other.centers)
     narrow, wide = sorted((one, other), key=_width)
     slack = max(one.slack, other.slack)
+    if one.real and other.real:
+        both = sum(high - low for low, high in intersect(one.coverage, other.coverage))
+        if both > max(_WIDEST_JOINT * _width(narrow), 2 * slack):
+            return True
     outside = subtract(narrow.coverage, wide.coverage)
     is_nested = (
         narrow.coverage[0][0] >= wide.coverage[0][0] - slack
