@@ -12,23 +12,25 @@ from detectors.report.content.wording import plain
 from detectors.report.figures import save_plot
 from detectors.report.render import fonts
 from detectors.spectrum.io.result_file import write_spectrum
+from tests.portable import WINDOWS
 from tests.report.browser import absent
 from tests.report.results import STORED, Html, flat, pdf_text, report_text, svg_text
 
 MARKUP = ["</script><marquee>&amp;\"'", r"$\frac{$ and $x^2$ _a", "{{7*7}} %{x} (a\\) <!--"]
+FILE_NAME = "&amp;$^$.h5" if WINDOWS else "<marquee>$^$.h5"  # Windows allows no < in a name.
 JAPANESE = "電源ユニットの伝導妨害"
 
 
 @pytest.mark.parametrize("suffix", ["html", "pdf"])
 def test_markup_in_a_report_is_shown_as_typed(cispr, tmp_path, suffix):
     name, channel, title = MARKUP
-    write_spectrum(flat(name=name, channel=channel), tmp_path / "<marquee>$^$.h5")
+    write_spectrum(flat(name=name, channel=channel), tmp_path / FILE_NAME)
     write_spectrum(flat(name=title, channel=name), tmp_path / "b.h5")
     output = tmp_path / f"report.{suffix}"
-    inputs = (tmp_path / "<marquee>$^$.h5", tmp_path / "b.h5")
+    inputs = (tmp_path / FILE_NAME, tmp_path / "b.h5")
     assert cispr("report", *inputs, "--title", " ".join(MARKUP), "-o", output).status == 0
     text = report_text(output)
-    for part in (f"File {name}", f"Channel {channel}", "A: <marquee>$^$.h5", " ".join(MARKUP)):
+    for part in (f"File {name}", f"Channel {channel}", f"A: {FILE_NAME}", " ".join(MARKUP)):
         assert part in text
     assert suffix == "pdf" or "marquee" not in Html.of(output).tags
 
