@@ -82,7 +82,7 @@ def design_filter(
         Your own parts, from the supply to the product: "470n" or "470n,esr=20m,esl=12n".
         If any is given, the filter has only the parts that are given.
     touchstone : path, or a list
-        A maker's .s4p file, or .s2p files marked "FILE::cm" and "FILE::dm".
+        A maker's "FILE.s4p::ports=1,3,2,4", or "FILE.s2p::cm" and "FILE.s2p::dm".
     spice : path
         Write the filter as a SPICE subcircuit.
     plot : path

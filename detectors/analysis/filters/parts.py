@@ -16,6 +16,9 @@ Complexes = NDArray[np.complex128]
 Written = str | float | Mapping[str, str | float]
 """A value such as `470n`, perhaps with more: `470n,esr=20m` or `{"c": "470n", "esr": 0.02}`."""
 
+ESL_LOSS = 200.0
+"""Ohms across a capacitor's ESL. Without them, a transient simulation often fails to converge."""
+
 _UNITS = {"c": "F", "cp": "F", "l": "H", "esl": "H", "leakage": "H"}
 _POSSIBLE = {"F": (1e-15, 0.1), "H": (1e-12, 1.0), "ohm": (1e-6, 1e9)}
 
@@ -35,7 +38,7 @@ class Capacitor:
     esl: float
 
     def impedance(self, s: Complexes) -> Complexes:
-        return self.esr + s * self.esl + 1 / (s * self.c)
+        return self.esr + parallel(s * self.esl, ESL_LOSS) + 1 / (s * self.c)
 
     def __str__(self) -> str:
         return f"{_shown(self.c, 'F')} (ESR {_shown(self.esr, 'Ω')}, ESL {_shown(self.esl, 'H')})"

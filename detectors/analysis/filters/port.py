@@ -14,7 +14,7 @@ from detectors.core.ranges import Floats
 Y_TOLERANCE = 1.2
 STABILITY_FACTOR = 2.0
 """The output impedance should stay 6 dB under the converter's input resistance."""
-_SWEEP = np.geomspace(100, 1e6, 1200)
+_SWEEP = np.geomspace(10, 1e6, 1500)
 
 
 @dataclass(frozen=True)

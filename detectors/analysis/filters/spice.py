@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from detectors.analysis.filters.circuit import Filter
 from detectors.analysis.filters.networks import BLEEDER, RECEIVER, Network
-from detectors.analysis.filters.parts import Capacitor, Inductor
+from detectors.analysis.filters.parts import ESL_LOSS, Capacitor, Inductor
 from detectors.core.errors import SettingsError
 
 NO_NETLIST = (
@@ -69,6 +69,7 @@ def network_subcircuit(network: Network) -> str:
 def _capacitor(tag: str, first: str, second: str, part: Capacitor) -> Iterator[str]:
     yield f"R{tag} {first} {tag}_a {part.esr:.8g}"
     yield f"L{tag} {tag}_a {tag}_b {part.esl:.8g}"
+    yield f"R{tag}_loss {tag}_a {tag}_b {ESL_LOSS:g}"
     yield f"C{tag} {tag}_b {second} {part.c:.8g}"
 
 

@@ -1,5 +1,6 @@
 """A maker's filter or choke from Touchstone files, as a chain matrix for each mode."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,7 @@ from detectors.text.tables.hints import MARK, split_name
 from detectors.text.touchstone import read_s_parameters
 
 _REFERENCE = 50.0
-_HINTS = ("cm", "dm", "reversed")
+_HINT = re.compile(r"cm|dm|reversed|ports=[1-4, ]+")
 _MOST_GAIN, _LEAST_TRANSMISSION = 1.5, 1e-12
 _EDGE = 1.01
 """A scan's grid may end just beyond a file that ends at the limit's edge."""
@@ -70,11 +71,14 @@ def read_measured(names: StrPath | Sequence[StrPath], lines: int) -> MeasuredPar
     for name in [names] if isinstance(names, str) or not isinstance(names, Sequence) else names:
         file, written = split_name(name)
         path, hints = Path(file), written.lower().split(MARK)[1:]
-        if not set(hints) <= set(_HINTS) or {"cm", "dm"} <= set(hints):
-            raise SettingsError(f"{name}: add {MARK}cm or {MARK}dm, and perhaps {MARK}reversed.")
+        if not all(map(_HINT.fullmatch, hints)) or {"cm", "dm"} <= set(hints):
+            raise SettingsError(
+                f"{name}: a 2-port takes {MARK}cm or {MARK}dm, and {MARK}reversed; a 4-port takes "
+                f"the order of its ports, such as {MARK}ports=1,3,2,4."
+            )
         frequency, s = _read(path)
         if s.shape[1] == 4:
-            modes, conversion = _four_port(path, s, lines)
+            modes, conversion = _four_port(path, s, hints, lines)
             warnings += _about_conversion(path, frequency, modes, conversion)
         else:
             modes = _two_port(path, s, hints, lines)
@@ -126,23 +130,22 @@ def _two_port(path: Path, s: Complexes, hints: Sequence[str], lines: int) -> _Mo
     return {True: (s, 2 * _REFERENCE)} if "cm" in hints else {False: (s, _REFERENCE / 2)}
 
 
-def _four_port(path: Path, s: Complexes, lines: int) -> tuple[_Modes, Floats]:
+def _four_port(path: Path, s: Complexes, hints: Sequence[str], lines: int) -> tuple[_Modes, Floats]:
     """Also the most that turns from one mode into the other on its way through."""
     if lines == 1:
         raise SettingsError(f"{path}: a 4-port needs both lines; give --line and --neutral.")
-    # Makers number the ports in several ways, which the lowest frequency tells apart.
-    orders = ([0, 2, 1, 3], [0, 1, 2, 3], [0, 3, 1, 2], [0, 1, 3, 2])
+    # The numbers cannot tell the order: a choke with its ports mixed up is a good transformer.
+    order = [int(port) - 1 for hint in hints for port in re.findall(r"\d", hint)]
+    if sorted(order) != [0, 1, 2, 3]:
+        raise SettingsError(
+            f"{path}: makers number the ports differently, so name the supply's line and neutral, "
+            f"then the product's. Add {MARK}ports=1,3,2,4 if the lines run from 1 to 2 and from 3 "
+            f"to 4. Add {MARK}ports=1,2,3,4 if they run from 1 to 3 and from 2 to 4."
+        )
     mix = np.kron(np.eye(2), [[1, 1], [1, -1]]) / np.sqrt(2)
-    mixed = [mix @ s[:, order][:, :, order] @ mix for order in orders]
-    best = max(mixed, key=lambda each: _straightness(each[0]))
-    modes = {True: (best[:, ::2, ::2], _REFERENCE), False: (best[:, 1::2, 1::2], _REFERENCE)}
-    return modes, np.maximum(np.abs(best[:, 0, 3]), np.abs(best[:, 1, 2]))
-
-
-def _straightness(mixed: Complexes) -> float:
-    """High if differential mode gets through, and common mode is not shorted by a wrong pairing."""
-    conversion = np.abs(mixed[::2, 1::2]).sum()
-    return float(mixed[3, 1].real + (mixed[0, 0] - mixed[1, 1]).real - 4 * conversion)
+    mixed = mix @ s[:, order][:, :, order] @ mix
+    modes = {True: (mixed[:, ::2, ::2], _REFERENCE), False: (mixed[:, 1::2, 1::2], _REFERENCE)}
+    return modes, np.maximum(np.abs(mixed[:, 0, 3]), np.abs(mixed[:, 1, 2]))
 
 
 def _about_conversion(

@@ -73,9 +73,7 @@ def check_pair(pair: Aligned, start: float, stop: float, deskew: float) -> Notic
         # Among so many delays, one fits a few random phases by chance.
         by_chance = min(4 / math.sqrt(2 * count), 0.97)
         if 1 - misfit > max(by_chance, 0.6) and as_given > max(4 * misfit, 0.1):
-            message = (
-                f"The neutral seems to be shifted by {shown} against the line, {_NOT_TOGETHER}"
-            )
+            message = f"The neutral seems shifted by {shown} against the line, {_NOT_TOGETHER}"
             return Notice.of("channels-not-together", message)
     if misfit < min(as_given / 4, 0.1):
         return Notice.of(
