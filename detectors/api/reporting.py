@@ -1,6 +1,6 @@
 """`write_report`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from detectors.api.spectra import as_list
 from detectors.bench.keywords import takes_options
@@ -12,13 +12,14 @@ from detectors.report import reports
 from detectors.report.figures import warn
 
 
-@takes_options(options.CHECK)
+@takes_options(options.REPORT)
 def write_report(
     results: SpectrumLike | Iterable[SpectrumLike],
     output: StrPath,
     *,
     setup: Setup,
     title: str | None = None,
+    label: str | Sequence[str] | None = None,
     plot: StrPath | None = None,
 ) -> list[str]:
     """Write a report and return each result's outcome, like `cispr report`.
@@ -31,6 +32,8 @@ def write_report(
         A .html or .pdf report, or .png or .svg for the plot alone.
     title : str
         The report's heading.
+    label : str or list of str
+        A name for each result, in place of its stored label.
     plot : path
         Also draw the plot to this file.
 
@@ -40,6 +43,7 @@ def write_report(
     >>> detectors.write_report([spectrum], "report.html", title="Rev B")
     ['fail']
     """
-    entries, notices = reports.write_report(as_list(results), output, setup, title, plot)
+    labels = [label] if isinstance(label, str) else list(label or ())
+    entries, notices = reports.write_report(as_list(results), output, setup, title, plot, labels)
     warn(notices)
     return [entry.outcome for entry in entries]

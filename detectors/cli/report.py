@@ -33,19 +33,24 @@ Output = Annotated[
 ]
 
 
-@with_setup(options.CHECK)
+@with_setup(options.REPORT)
 def command(
     results: Results,
     output: Output,
     setup: "Setup",
     title: Annotated[str | None, flags.option("--title", "TEXT", "The report's heading.")] = None,
+    label: Annotated[
+        list[str] | None, flags.option("--label", "TEXT", "A result's name; give one for each.")
+    ] = None,
     plot: flags.Plot = None,
     as_json: flags.Json = False,
 ) -> None:
     """Write a report: verdict, plot, emissions, set-up, warnings and the capture's hash.
 
-    Several results are overlaid, such as before and after a fix. Without --limit, each keeps the
-    limit of its scan. The exit status is 0 once the report is written, whatever the verdict.
+    Several results are overlaid, such as before and after a fix, with a table of each emission's
+    change. Without --limit, each keeps the limit of its scan. Details such as --operator replace
+    the stored ones in this report only. The exit status is 0 once the report is written,
+    whatever the verdict.
 
     \b
     Example:
@@ -53,7 +58,7 @@ def command(
     """
     from detectors.report.reports import write_report
 
-    entries, notices = write_report(results, output, setup, title, plot)
+    entries, notices = write_report(results, output, setup, title, plot, label or ())
     print_warnings(unique(notices))
     if as_json:
         names = shown_apart([entry.path for entry in entries])

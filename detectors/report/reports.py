@@ -1,13 +1,14 @@
 """`cispr report`: from result files to one HTML or PDF file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
 
+from detectors.bench.describing import make_details
 from detectors.bench.judging_record import with_stored_limit
 from detectors.bench.measuring import SpectrumLike, files_of, judge, open_spectrum
 from detectors.bench.setup import Setup
@@ -22,11 +23,13 @@ from detectors.report import figures
 from detectors.report.content.assessment_sections import assessment_blocks
 from detectors.report.content.chart import Chart
 from detectors.report.content.click_sections import click_blocks
+from detectors.report.content.detail_sections import closing_blocks, opening_blocks, split_details
 from detectors.report.content.document import Block, Document, Heading
 from detectors.report.content.spectrum_chart import MOST_RESULTS, overlay_charts, result_name
 from detectors.report.content.spectrum_sections import comparison_blocks, verdict_blocks
 from detectors.report.content.stored_parts import require_drawable
 from detectors.report.content.t84_sections import t84_blocks
+from detectors.spectrum.details import Details
 from detectors.spectrum.spectrum import Spectrum
 from detectors.stored_json import StoredResultError, read_stored
 from detectors.text.tables.hints import file_of
@@ -53,6 +56,7 @@ class Entry:
     """Of a JSON result."""
     title: str = "Emission report"
     inputs: tuple[Path, ...] = ()
+    details: Details = field(default_factory=Details)
 
 
 def write_report(
@@ -61,6 +65,7 @@ def write_report(
     setup: Setup,
     title: str | None = None,
     plot: StrPath | None = None,
+    labels: Sequence[str] = (),
 ) -> tuple[list[Entry], tuple[Notice, ...]]:
     """Spectra are judged anew, as `cispr check` does. Returns them, and any font warning."""
     if len(results) > MOST_RESULTS:
@@ -68,11 +73,20 @@ def write_report(
             f"{len(results)} results are too many for one report; give at most {MOST_RESULTS}, or "
             "join them with `cispr merge`."
         )
+    if labels and len(labels) != len(results):
+        raise SettingsError(
+            f"--label is given {len(labels)} times for {len(results)} results; give one for each "
+            "result, in their order."
+        )
+    if len(results) > 1:  # A config file's one label cannot name several results.
+        setup = replace(setup, details=replace(setup.details, label=None))
     paths = files_of(results)
     figures.check_plot_path(output, (*paths, *setup.files), suffixes=SUFFIXES)
     if plot is not None:
         figures.check_plot_path(plot, (*paths, *setup.files), output)
-    entries = [_open(result, setup) for result in results]
+    entries = [_described(_open(result, setup), setup.details) for result in results]
+    for index, label in enumerate(labels):
+        entries[index] = _described(entries[index], make_details(label=label))
     _refuse_unused(setup, entries)
     inputs = [file for entry in entries for file in (entry.path, *entry.inputs)]
     refuse_inputs([output, *([plot] if plot else [])], inputs)
@@ -89,21 +103,30 @@ def write_report(
 def document_of(entries: Sequence[Entry], title: str | None = None) -> Document:
     spectra, names = _spectra(entries)
     several = len(spectra) > 1
-    blocks: list[Block] = list(comparison_blocks(spectra, names)) if several else []
-    for letter, name, verdict in zip(ascii_uppercase, names, spectra, strict=False):
-        if len(entries) > 1:
-            blocks.append(Heading(f"{letter}: {name}" if several else name, major=True))
-        blocks += verdict_blocks(verdict, letter if several else "")
-    for entry in entries:
-        if entry.verdict is None:
-            blocks += [Heading(f"{entry.title}: {entry.path.name}", True)] * (len(entries) > 1)
-            blocks += entry.blocks
+    entries = sorted(entries, key=lambda entry: entry.verdict is None)
+    shared, own = split_details([entry.details for entry in entries])
+    blocks = [*opening_blocks(shared), *(comparison_blocks(spectra, names) if several else ())]
+    for number, (entry, details) in enumerate(zip(entries, own, strict=True)):
+        letter = ascii_uppercase[number] if several else ""
+        if entry.verdict:
+            heading = f"{letter}: {names[number]}" if several else names[number]
+        else:
+            heading = f"{entry.title}: {entry.details.label or entry.path.name}"
+        blocks += [Heading(heading, major=True)] * (len(entries) > 1)
+        blocks += opening_blocks(replace(details, label=None))
+        blocks += verdict_blocks(entry.verdict, letter) if entry.verdict else entry.blocks
+        blocks += closing_blocks(details, [entry.details.date])
+    closing = list(closing_blocks(shared, [entry.details.date for entry in entries]))
+    if closing and len(entries) > 1:
+        blocks.append(Heading("All results", major=True))
     titles = {entry.title for entry in entries}
     written = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")
     return Document(
         title or (titles.pop() if len(titles) == 1 else Entry.title),
         f"cispr-detectors {__version__} · {written}",
-        tuple(blocks),
+        (*blocks, *closing),
+        next((entry.details.logo for entry in entries if entry.details.logo), None),
+        ", ".join(filter(None, (shared.product, shared.serial))),
     )
 
 
@@ -131,6 +154,14 @@ def _open(result: SpectrumLike, setup: Setup) -> Entry:
         verdict, files = judge(spectrum, own), own.files
     inputs = (*files, *verdict.spectrum.files)
     return Entry(path or Path(result_name(verdict)), verdict.outcome, verdict, inputs=inputs)
+
+
+def _described(entry: Entry, given: Details) -> Entry:
+    if entry.verdict is None:
+        return replace(entry, details=entry.details.updated(given))
+    details = entry.verdict.spectrum.details.updated(given)
+    verdict = replace(entry.verdict, spectrum=replace(entry.verdict.spectrum, details=details))
+    return replace(entry, verdict=verdict, details=details)
 
 
 def _is_json(path: Path) -> bool:
@@ -172,11 +203,16 @@ def _refuse_unused(setup: Setup, entries: Sequence[Entry]) -> None:
 
 
 def _spectra(entries: Sequence[Entry]) -> tuple[list[Verdict], list[str]]:
-    """With their file names, or their paths where the names are alike."""
+    """With their labels, else their file names, or their paths where the names are alike."""
     found = [(entry.verdict, entry.path) for entry in entries if entry.verdict]
     names = [path.name for _, path in found]
-    distinct = len(set(names)) == len(names)
-    return [v for v, _ in found], names if distinct else shown_apart([path for _, path in found])
+    if len(set(names)) < len(names):
+        names = shown_apart([path for _, path in found])
+    labels = [verdict.spectrum.details.label for verdict, _ in found]
+    return [verdict for verdict, _ in found], [
+        name if not label else label if labels.count(label) == 1 else f"{label} ({name})"
+        for label, name in zip(labels, names, strict=True)
+    ]
 
 
 def _charts(entries: Sequence[Entry]) -> list[Chart]:

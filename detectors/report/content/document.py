@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from detectors.report.content.chart import Chart
+from detectors.spectrum.details import Picture
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,13 @@ class Banner:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    body: bool = False
+    """It is the user's own text, and no footnote of ours."""
+
+
+@dataclass(frozen=True)
+class Photos:
+    pictures: tuple[Picture, ...]
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class Table:
     """`<` or `>` for each column."""
 
 
-Block = Heading | Banner | Paragraph | Table | Chart
+Block = Heading | Banner | Paragraph | Photos | Table | Chart
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,9 @@ class Document:
     title: str
     byline: str
     blocks: tuple[Block, ...]
+    logo: Picture | None = None
+    subject: str = ""
+    """The product, for the head of each page."""
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[str | Cell]], align: str = "") -> Table:

@@ -39,6 +39,8 @@ from detectors.report.content.chart import (
     frequency_axis,
     level_axis,
 )
+from detectors.report.content.conductors import named_conductors
+from detectors.report.content.guide_curves import ambient_curves, margin_curves
 from detectors.report.content.limit_curves import limit_curves
 from detectors.report.content.thinning import with_gaps
 from detectors.spectrum.bounding import bound_correction
@@ -71,9 +73,11 @@ def as_verdict(result: Spectrum | Verdict) -> Verdict:
 
 
 def result_name(verdict: Verdict) -> str:
-    """The result file, or else what was measured."""
+    """Its label, the result file, or else what was measured."""
     path = verdict.spectrum.path
-    return path.name if path else capture_names(verdict.spectrum)
+    return verdict.spectrum.details.label or (
+        path.name if path else capture_names(verdict.spectrum)
+    )
 
 
 def capture_names(spectrum: Spectrum) -> str:
@@ -130,7 +134,17 @@ def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     ]
     if len(traces) == 1:
         traces = [replace(traces[0], color=BLUE)]
-    curves = (*traces, *_noise_floor(verdict), *limit_curves([limit] if limit else []))
+    if spectrum.conductors:
+        traces = _quietest_in_front(
+            _toned_traces(replace(verdict, spectrum=conductor), wording.shortened(name, 32), color)
+            for (name, conductor), color in zip(
+                named_conductors(spectrum), RESULT_COLORS, strict=False
+            )
+        )
+    curves = (
+        *traces, *ambient_curves([verdict]), *_noise_floor(verdict),
+        *limit_curves([limit] if limit else []), *margin_curves([verdict]),
+    )  # fmt: skip
     markers = tuple(
         _marker(str(number), emission, verdict, RED if fails(emission, verdict) else INK)
         for number, emission in enumerate(verdict.emissions, 1)
@@ -145,7 +159,8 @@ def spectrum_chart(result: Spectrum | Verdict) -> Chart:
     )
     return Chart(
         x, level_axis(spectrum.unit, x, curves, markers), curves, markers,
-        tuple(_shades(verdict, x, "")), title=capture_names(spectrum) + channel,
+        tuple(_shades(verdict, x, "")),
+        title=spectrum.details.label or capture_names(spectrum) + channel,
         subtitle="; ".join(dict.fromkeys(filter(None, about))),
         outcome=shown_outcome(verdict) if limit else "", conclusion=conclusion(verdict),
     )  # fmt: skip
@@ -174,13 +189,12 @@ def fails(emission: Emission, verdict: Verdict) -> bool:
 def _overlay(results: Sequence[tuple[str, str, Verdict]]) -> Chart:
     verdicts = [verdict for _, _, verdict in results]
     x = _frequency_axis(verdicts)
-    traces: list[list[Curve]] = []
+    traces: list[Iterator[Curve]] = []
     markers: list[Marker] = []
     shades: list[Shade] = []
     summary = []
     for (letter, name, verdict), color in zip(results, RESULT_COLORS, strict=False):
-        toned = _toned_traces(verdict, f"{letter}: {wording.shortened(name, 32)}", color)
-        traces.append([replace(curve, rank=len(traces)) for curve in toned])
+        traces.append(_toned_traces(verdict, f"{letter}: {wording.shortened(name, 32)}", color))
         for number, emission in enumerate(verdict.emissions[:_MARKERS_IN_OVERLAY], 1):
             markers.append(_marker(f"{letter}{number}", emission, verdict, color))
         shades += _shades(verdict, x, f" in {letter}")
@@ -188,9 +202,10 @@ def _overlay(results: Sequence[tuple[str, str, Verdict]]) -> Chart:
             parts = (shown_outcome(verdict).upper(), conclusion(verdict), narrowing(verdict))
             summary.append(f"{letter}: {', '.join(filter(None, parts))}")
     limits = list({v.limit.pieces: v.limit for v in verdicts if v.limit}.values())
-    # The quieter result goes in front, where the other cannot hide it.
-    traces.sort(key=lambda own: -np.nanmean(10 ** (own[0].y / 20)) if own else 0)
-    curves = [*(curve for own in traces for curve in own), *limit_curves(limits)]
+    curves = [
+        *_quietest_in_front(traces), *ambient_curves(verdicts, [each[0] for each in results]),
+        *limit_curves(limits), *margin_curves(verdicts),
+    ]  # fmt: skip
     y = level_axis(verdicts[0].unit, x, curves, markers)
     title = " / ".join(limit.title for limit in limits) or "Results compared"
     return Chart(
@@ -199,12 +214,19 @@ def _overlay(results: Sequence[tuple[str, str, Verdict]]) -> Chart:
     )  # fmt: skip
 
 
+def _quietest_in_front(results: Iterable[Iterable[Curve]]) -> list[Curve]:
+    """There, the others cannot hide it. The legend keeps the given order."""
+    traces = [[replace(curve, rank=rank) for curve in own] for rank, own in enumerate(results)]
+    traces.sort(key=lambda own: -np.nanmean(10 ** (own[0].y / 20)) if own else 0)
+    return [curve for own in traces for curve in own]
+
+
 def _toned_traces(verdict: Verdict, name: str, color: str) -> Iterator[Curve]:
     """One result of an overlay: the lower the detector, the paler its colour."""
     telling = _telling_detectors(verdict)
     for detector in _detectors(verdict.spectrum):
         shown = detector in telling
-        white = 0.55 * telling.index(detector) / max(len(telling) - 1, 1) if shown else 0.75
+        white = 0.45 * telling.index(detector) / max(len(telling) - 1, 1) if shown else 0.75
         for trace in _traces(
             verdict, detector, f"{name}, {detector.upper()}", _mixed(color, 255, white)
         ):

@@ -11,7 +11,13 @@ from detectors.core.paths import shown
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import display_unit, format_hz
 from detectors.report.content import tables, wording
-from detectors.report.content.chart import Chart
+from detectors.report.content.changes import change_blocks
+from detectors.report.content.chart import Axis, Chart
+from detectors.report.content.conductors import (
+    conductor_listing,
+    named_conductors,
+    with_conductor_names,
+)
 from detectors.report.content.document import (
     Banner,
     Block,
@@ -50,8 +56,9 @@ def verdict_blocks(verdict: Verdict, prefix: str = "") -> Iterator[Block]:
     yield replace(chart, markers=tuple(lettered))
     if verdict.emissions:
         yield Heading("Emissions")
-        yield tables.emission_table(verdict.emissions, verdict.rules.margin, prefix)
+        yield tables.emission_table(with_conductor_names(verdict), verdict.rules.margin, prefix)
         yield Paragraph(table_key(verdict.unit, verdict.limit is not None))
+    yield from _conductor_blocks(verdict, chart.x)
     yield from tables.warning_section(w for w in verdict.warnings if w not in verdict.reasons)
     if spectrogram := spectrogram_chart(spectrum):
         yield Heading("Spectrogram")
@@ -62,6 +69,19 @@ def verdict_blocks(verdict: Verdict, prefix: str = "") -> Iterator[Block]:
         spectrum.correction.description if spectrum.correction else ()
     )
     yield from tables.source_section(spectrum.sources)
+
+
+def _conductor_blocks(verdict: Verdict, x: Axis) -> Iterator[Block]:
+    """On the same axes, so that they compare at a glance."""
+    named = named_conductors(verdict.spectrum)
+    listings = [conductor_listing(verdict, conductor) for _, conductor in named]
+    charts = [untitled(spectrum_chart(listing)) for listing in listings]
+    for (name, _), listing, chart in zip(named, listings, charts, strict=True):
+        low, high = min(each.y.low for each in charts), max(each.y.high for each in charts)
+        yield Heading(": ".join(filter(None, (name, conclusion(listing)))))
+        yield replace(chart, x=x, y=replace(chart.y, low=low, high=high), compact=True)
+        if listing.emissions:
+            yield tables.emission_table(listing.emissions, verdict.rules.margin)
 
 
 def comparison_blocks(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iterator[Block]:
@@ -77,6 +97,11 @@ def comparison_blocks(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iter
         ])  # fmt: skip
     yield table(("", "Result", "Verdict", "Margin (dB)", "At", "Detector", "Limit"), rows, "<<<>>")
     yield from map(untitled, overlay_charts(verdicts, names))
+    first_in: dict[str, tuple[str, Verdict]] = {}
+    for letter, verdict in zip(ascii_uppercase, verdicts, strict=False):
+        first_letter, first = first_in.setdefault(verdict.unit, (letter, verdict))
+        if first_letter != letter:
+            yield from change_blocks(first, verdict, (first_letter, letter))
 
 
 def banner(verdict: Verdict) -> Banner:

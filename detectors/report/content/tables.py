@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PurePath
 
 from detectors.compliance.verdict.emissions import Emission, Reading
 from detectors.core.detector_table import DETECTORS
@@ -89,7 +90,7 @@ def _source_facts(source: Source) -> list[tuple[str | Cell, str]]:
 def _inputs(emissions: Sequence[Emission]) -> list[str]:
     """Of a merge: the file names, or the paths where the names are alike."""
     paths = [emission.source or "" for emission in emissions]
-    names = [wording.file_name(path) for path in paths]
+    names = [wording.file_name(path) if PurePath(path).suffix else path for path in paths]
     return names if len(set(names)) == len(set(paths)) else paths
 
 

@@ -1,7 +1,9 @@
 """A report as one HTML file that needs no network."""
 
+import base64
 import html
 import re
+from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
@@ -11,10 +13,12 @@ from markupsafe import Markup
 from detectors.core.ranges import Floats
 from detectors.core.units import display_unit
 from detectors.report.content.chart import Axis, Chart, Curve
-from detectors.report.content.document import Document
+from detectors.report.content.document import Document, Heading, Paragraph, Table
 from detectors.report.content.thinning import isolated
 from detectors.report.content.wording import CAVEAT, plain, shortened
 from detectors.report.render.templating import render
+from detectors.spectrum.details import Picture
+from detectors.spectrum.pictures import stored_picture
 
 _POINTS = 600_000
 """For the whole page. Within it, zooming shows every point that was measured."""
@@ -32,8 +36,23 @@ def page_text(document: Document) -> str:
         "report.html", document=document, caveat=CAVEAT, plotly=plotly_source() if charts else "",
         charts=[chart_data(chart, columns) for chart in charts],
         # Without it a browser may pick the Chinese forms of the characters that both share.
-        japanese=bool(re.search("[\u3040-\u30ff]", document.title)),
+        japanese=any(re.search("[\u3040-\u30ff]", text) for text in _texts(document)),
+        address=_address,
     )  # fmt: skip
+
+
+def _texts(document: Document) -> Iterator[str]:
+    yield document.title
+    for block in document.blocks:
+        if isinstance(block, Table):
+            yield from (cell.text for row in block.rows for cell in row)
+        elif isinstance(block, Heading | Paragraph):
+            yield block.text
+
+
+def _address(picture: Picture) -> Markup:
+    kind = "png" if stored_picture(picture.data).format == "PNG" else "jpeg"
+    return Markup(f"data:image/{kind};base64,{base64.b64encode(picture.data).decode()}")
 
 
 def plotly_source() -> Markup:

@@ -16,6 +16,7 @@ from detectors.report.content.document import (
     Document,
     Heading,
     Paragraph,
+    Photos,
     Table,
 )
 from detectors.report.content.wording import CAVEAT, plain
@@ -24,13 +25,17 @@ from detectors.report.render.pdf_page import LINE, ChartFrame, PdfPage, house_st
 from detectors.version import __version__
 
 _PAGE = (595.28, 841.89)
-_LEFT, _TOP, _BOTTOM = 45.0, 45.0, 780.0
+_LEFT, _TOP, _BOTTOM = 45.0, 52.0, 780.0
 _WIDTH = _PAGE[0] - 2 * _LEFT
 _SIZE = 8.0
 _PAD = 4.0
 _TINT = "#f4f6f8"
 _NAME_WIDTH = 115.0
 _NARROWEST_WORDS = 70.0
+_LOGO = (120.0, 40.0)
+_PHOTO_GAP = 14.0
+_PHOTO_WIDTH = (_WIDTH - _PHOTO_GAP) / 2
+_PHOTO_HEIGHT = 0.75 * _PHOTO_WIDTH
 _MOST_LINES = 50
 """Of one cell or banner, which has to fit a page."""
 
@@ -41,11 +46,12 @@ def write_pdf(document: Document, path: Path) -> tuple[Notice, ...]:
     file = io.BytesIO()  # Matplotlib hides a failed write behind an error of its own.
     with house_style(), PdfPages(file, metadata=details) as pdf:
         pages = _Pages()
-        pages.lines(document.title, 18, INK, bold=True)
-        pages.lines(document.byline, _SIZE, MUTED, after=10)
-        for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=True):
-            pages.add(block, following)
+        pages.title(document)
+        for index, block in enumerate(document.blocks):
+            pages.add(block, document.blocks[index + 1 : index + 3])
         for number, paper in enumerate(pages.papers, 1):
+            if number > 1:
+                _header(paper, document)
             _footer(paper, f"{number} / {len(pages.papers)}")
             pdf.savefig(paper.figure, dpi=300)
     path.write_bytes(file.getbuffer())
@@ -60,13 +66,25 @@ class _Pages:
         self.papers: list[PdfPage] = []
         self._turn()
 
-    def add(self, block: Block, following: Block | None) -> None:
+    def title(self, document: Document) -> None:
+        width = _WIDTH
+        if document.logo:
+            self.papers[-1].picture(document.logo, _LEFT + _WIDTH - _LOGO[0], _TOP, *_LOGO, "E")
+            width -= _LOGO[0] + 16
+        self.lines(document.title, 18, INK, bold=True, width=width)
+        self.lines(document.byline, _SIZE, MUTED, after=6)
+        self.papers[-1].box(_LEFT, self._y, _WIDTH, 1.2, INK)
+        self._y += 10
+
+    def add(self, block: Block, following: Sequence[Block]) -> None:
         if isinstance(block, Heading):
             self._heading(block, following)
         elif isinstance(block, Banner):
             self._banner(block)
         elif isinstance(block, Paragraph):
-            self.lines(block.text, _SIZE, MUTED)
+            self.lines(block.text, _SIZE + block.body, INK if block.body else MUTED)
+        elif isinstance(block, Photos):
+            self._photos(block)
         elif isinstance(block, Table):
             self._table(block)
         else:
@@ -76,9 +94,14 @@ class _Pages:
             self._y += frame.height(block) + _PAD
 
     def lines(
-        self, text: str, size: float, color: str, bold: bool = False, after: float = 3
-    ) -> None:
-        for line in clipped_lines(text, _WIDTH, size, _MOST_LINES, bold):
+        self, text: str, size: float, color: str, bold: bool = False, after: float = 3,
+        width: float = _WIDTH,
+    ) -> None:  # fmt: skip
+        # Only a heading is cut short. A user's notes run on to the next page.
+        lines = (
+            clipped_lines(text, width, size, _MOST_LINES, bold) if bold else wrap(text, width, size)
+        )
+        for line in lines:
             self._make_room(LINE * size)
             self.papers[-1].text(_LEFT, self._y, line, size, color, bold)
             self._y += LINE * size
@@ -95,11 +118,32 @@ class _Pages:
             self._turn()
         return full
 
-    def _heading(self, heading: Heading, following: Block | None) -> None:
-        below = _frame(following).height(following) if isinstance(following, Chart) else 50
-        if not self._make_room(400 if heading.major else below + 32) and self._y > _TOP:
+    def _heading(self, heading: Heading, following: Sequence[Block]) -> None:
+        # A plot stays on one page with its table.
+        together = 2 if following and isinstance(following[0], Chart) else 1
+        below = sum(map(_unbroken_height, following[:together]))
+        if not self._make_room(520 if heading.major else below + 32) and self._y > _TOP:
             self._y += 18 if heading.major else 9
         self.lines(heading.text, 14 if heading.major else 11, INK, bold=True)
+
+    def _photos(self, photos: Photos) -> None:
+        captions = [
+            wrap(": ".join(filter(None, (f"Photograph {n}", each.caption))), _PHOTO_WIDTH, _SIZE)
+            for n, each in enumerate(photos.pictures, 1)
+        ]
+        for first in range(0, len(captions), 2):
+            height = (
+                _PHOTO_HEIGHT + _PAD + LINE * _SIZE * max(map(len, captions[first : first + 2]))
+            )
+            self._make_room(height)
+            for index in range(first, min(first + 2, len(captions))):
+                paper, x = self.papers[-1], _LEFT + index % 2 * (_PHOTO_WIDTH + _PHOTO_GAP)
+                paper.box(x, self._y, _PHOTO_WIDTH, _PHOTO_HEIGHT, _TINT)
+                paper.picture(photos.pictures[index], x, self._y, _PHOTO_WIDTH, _PHOTO_HEIGHT)
+                for number, line in enumerate(captions[index]):
+                    top = self._y + _PHOTO_HEIGHT + _PAD + number * LINE * _SIZE
+                    paper.text(x, top, line, _SIZE, MUTED)
+            self._y += height + 10
 
     def _banner(self, banner: Banner) -> None:
         badge = min(text_width(banner.word, 14, True) + 32, _WIDTH / 2)
@@ -132,7 +176,7 @@ class _Pages:
                 )
                 self._row(table, titles, widths, size)
             self._row(table, row, widths, size)
-        self._y += _PAD
+        self._y += _PAD if titles else 2 * _PAD
 
     def _row(self, table: Table, row: Sequence[Cell], widths: list[float], size: float) -> None:
         paper, x = self.papers[-1], _LEFT
@@ -150,8 +194,19 @@ class _Pages:
         paper.box(_LEFT, self._y - 0.5, _WIDTH, 0.5, GRID)
 
 
+def _unbroken_height(block: Block) -> float:
+    """How much of a block belongs on the page of its heading."""
+    if isinstance(block, Chart):
+        return _frame(block).height(block)
+    if isinstance(block, Table) and block.titles:
+        size, widths = _columns(block)
+        return 30 + sum(_row_height(row, widths, size) for row in block.rows[:8])
+    return _PHOTO_HEIGHT + 30 if isinstance(block, Photos) else 50
+
+
 def _frame(chart: Chart) -> ChartFrame:
-    return ChartFrame(chart, _WIDTH, 130 if chart.cells or chart.x.unit == "s" else 205, _SIZE)
+    short = chart.compact or chart.cells or chart.x.unit == "s"
+    return ChartFrame(chart, _WIDTH, 130 if short else 205, _SIZE)
 
 
 def _columns(table: Table) -> tuple[float, list[float]]:
@@ -191,6 +246,16 @@ def _row_height(row: Sequence[Cell], widths: list[float], size: float) -> float:
         len(_cell_lines(cell, width, size)) for cell, width in zip(row, widths, strict=True)
     )
     return max(lines, 1) * LINE * size + _PAD
+
+
+def _header(paper: PdfPage, document: Document) -> None:
+    for text, x, align in (
+        (document.title, _LEFT, "left"),
+        (document.subject, _LEFT + _WIDTH, "right"),
+    ):
+        for line in clipped_lines(text, _WIDTH / 2 - 10, 7, 1):
+            paper.text(x, _TOP - 26, line, 7, MUTED, ha=align)
+    paper.box(_LEFT, _TOP - 14, _WIDTH, 0.5, GRID)
 
 
 def _footer(paper: PdfPage, page: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -12,9 +13,13 @@ from matplotlib.text import Text
 from detectors.report.content.chart import INK, MUTED, Chart, outcome_color
 from detectors.report.render.axes import draw_chart, legend_rows
 from detectors.report.render.fonts import Lettering, clipped_lines, text_width
+from detectors.spectrum.details import Picture
+from detectors.spectrum.pictures import stored_picture
 
 LINE = 1.4
 """The distance between lines of text, in font sizes."""
+_PICTURE_DPI = 220
+"""Matplotlib stores pictures without loss, so more would make a report too large to mail."""
 
 
 @contextmanager
@@ -44,6 +49,16 @@ class PdfPage:
     def box(self, x: float, top: float, width: float, height: float, color: str) -> None:
         left, bottom, across, up = self._fractions(x, top, width, height)
         self.figure.add_artist(Rectangle((left, bottom), across, up, fc=color, lw=0, zorder=-1))
+
+    def picture(
+        self, picture: Picture, x: float, top: float, width: float, height: float, anchor: str = "C"
+    ) -> None:
+        """As large as fits the box, in its own proportions."""
+        image = stored_picture(picture.data).convert("RGB")
+        image.thumbnail((round(width * _PICTURE_DPI / 72), round(height * _PICTURE_DPI / 72)))
+        axes = self.figure.add_axes(self._fractions(x, top, width, height), anchor=anchor)
+        axes.imshow(np.asarray(image), interpolation="none")
+        axes.set_axis_off()
 
     def chart(self, chart: Chart, x: float, top: float, frame: "ChartFrame") -> None:
         size, left = frame.size, x + frame.left

@@ -41,9 +41,9 @@ def _names(parts: Sequence[Spectrum]) -> list[str]:
     labels = [part.details.label for part in parts]
     channels = [part.sources[0].channel if len(part.sources) == 1 else None for part in parts]
     files = list(shown_apart([name_of(part) for part in parts]))
-    stems = [PureWindowsPath(file).stem for file in files]
-    numbered = [f"{stem} ({number})" for number, stem in enumerate(stems, 1)]
-    choices = (stems, files, channels, numbered)
+    short = [PureWindowsPath(file).name for file in files]
+    numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
+    choices = (short, files, channels, numbered)
     others = next(names for names in choices if all(names) and len(set(names)) == len(parts))
     if len(set(labels)) == 1:
         labels = [None] * len(parts)
