@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 from detectors.version import __version__
 
 if TYPE_CHECKING:
+    from detectors.api.calibrating import calibrate
     from detectors.api.reporting import write_report
     from detectors.api.spectra import check, merge, scan
     from detectors.api.sweeping import sweep
     from detectors.app.opening import open_app
     from detectors.batch.many import scan_many
-    from detectors.bench.calibration import calibrate
     from detectors.capture.capture import Capture
     from detectors.capture.opening import open_capture
     from detectors.compliance.limits.limit import Limit
@@ -50,7 +50,7 @@ _HOMES = {
     "Limit": "compliance.limits.limit",
     "Spectrum": "spectrum.spectrum",
     "Verdict": "compliance.verdict.verdict",
-    "calibrate": "bench.calibration",
+    "calibrate": "api.calibrating",
     "check": "api.spectra",
     "merge": "api.spectra",
     "write_report": "api.reporting",

@@ -10,11 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture, read_options
-from detectors.core import options
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.outputs import StrPath
 from detectors.core.paths import shown
@@ -67,72 +65,39 @@ class Calibration:
     tones: tuple[Tone, ...]
     rows: tuple[tuple[float, float], ...]
     """The transducer table: (Hz, dB)."""
+    ripple: tuple[float, ...] = ()
+    """The dB that a sweep adds, at even steps across a tuning; empty for captures."""
 
     def to_json(self) -> dict[str, Any]:
         table = [{"frequency_hz": hertz, "factor_db": db} for hertz, db in self.rows]
-        return {"outcome": "done", "factors": table}
+        return {"outcome": "done", "factors": table, "ripple_db": list(self.ripple)}
 
 
-@takes_options(options.CALIBRATE)
-def calibrate(
+def measure_tones(
     captures: CaptureLike | Sequence[CaptureLike],
-    *,
     setup: Setup,
-    level: Quantities,
-    output: StrPath | None = None,
-    frequency: Quantities | None = None,
-    center: Quantities | None = None,
-    start: str | float | None = None,
-    stop: str | float | None = None,
-) -> Calibration:
-    """Turn captures of a known sine into an SDR's transducer table, like `cispr calibrate`.
-
-    `level`, `frequency` and `center` are each one value for all captures, or a list.
-
-    Parameters
-    ----------
-    captures : list of path
-        Captures of a sine, all at one gain.
-    level : float or str
-        The sine's true level in dBµV, or text such as "-37dBm".
-    output : path
-        The transducer file to write.
-    frequency : float
-        The sine's frequency. By default, the strongest line.
-    center : float
-        The centre frequency of IQ samples.
-    start, stop : float
-        Hold the first and last factors out to these frequencies.
-
-    Examples
-    --------
-    >>> tone = detectors.signals.sine(2.4e6, 0.1, frequency=10.6e6, level=64, center=10e6)
-    >>> found = detectors.calibrate([tone], level=70, sample_rate=2.4e6, center=10e6)
-    >>> round(found.rows[0][1], 1)
-    6.0
-    """
+    level: Quantities | None,
+    frequency: Quantities | None,
+    center: Quantities | None,
+) -> list[Tone]:
+    """`level`, `frequency` and `center` are each one value for all captures, or a list."""
     listed: list[Any] = list(captures) if isinstance(captures, list | tuple) else [captures]
     count = len(listed)
     each = zip(
-        listed, _each(level, "--level", count), _each(frequency, "--frequency", count),
-        _each(center, "--center", count), strict=True,
+        listed, for_each(level, "--level", count), for_each(frequency, "--frequency", count),
+        for_each(center, "--center", count), strict=True,
     )  # fmt: skip
-    held = _hertz(start, "--start"), _hertz(stop, "--stop")
-    tones = [
+    return [
         measure_tone(
             as_capture(source, replace(setup.read, center=read_options(center=tuning).center)),
             parse_level(true_level),
-            _hertz(wanted, "--frequency"),
+            hertz_or_none(wanted, "--frequency"),
         )
         for source, true_level, wanted, tuning in each
     ]
-    rows = calibration_table(tones, *held)
-    if output is not None:
-        write_calibration(output, tones, rows)
-    return Calibration(tuple(tones), tuple(rows))
 
 
-def _each(given: Quantities | None, flag: str, count: int) -> list[Any]:
+def for_each(given: Quantities | None, flag: str, count: int) -> list[Any]:
     values = list(given or [None]) if isinstance(given, list | tuple) else [given]
     if len(values) not in (1, count):
         raise SettingsError(
@@ -141,12 +106,14 @@ def _each(given: Quantities | None, flag: str, count: int) -> list[Any]:
     return values * (count // len(values))
 
 
-def _hertz(text: str | float | None, flag: str) -> float | None:
+def hertz_or_none(text: str | float | None, flag: str) -> float | None:
     return None if text is None else parse_positive(text, "Hz", flag)
 
 
-def parse_level(text: str | float) -> float:
+def parse_level(text: str | float | None) -> float:
     """`80`, `80dBuV` or `-27dBm` (at 50 Ω), in dBµV."""
+    if text is None:
+        raise SettingsError("give the source's true --level, such as 70 or -37dBm.")
     in_dbm = str(text).strip().lower().endswith("dbm")
     number = re.sub(r"(?i)\s*db(m|[uµμ]v)\s*$", "", str(text))
     level = parse_quantity(number, "", "--level") + (DBM_TO_DBUV if in_dbm else 0)
@@ -208,9 +175,13 @@ def calibration_table(
 
 
 def write_calibration(
-    path: StrPath, tones: Sequence[Tone], rows: Sequence[tuple[float, float]]
+    path: StrPath,
+    tones: Sequence[Tone],
+    rows: Sequence[tuple[float, float]],
+    comments: Sequence[str] = (),
 ) -> None:
-    lines: list[Sequence[object]] = [("Frequency (Hz)", _TITLES[tones[0].unit])]
+    lines: list[Sequence[object]] = [(line,) for line in comments]
+    lines.append(("Frequency (Hz)", _TITLES[tones[0].unit]))
     lines += [(round(hertz), round(db, 3)) for hertz, db in rows]
     write_csv(path, lines, [file for tone in tones for file in tone.files])
 

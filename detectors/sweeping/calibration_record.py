@@ -20,10 +20,10 @@ _RIPPLE = "ripple"
 
 
 def record_lines(settings: RadioSettings, ripple: Ripple | None) -> list[str]:
-    """Without commas, so that a spreadsheet keeps each in one cell."""
+    """With no separator between numbers that would make a line look like a row of the table."""
     values = _spelt(settings)
     if ripple is not None:
-        values[_RIPPLE] = " ".join(f"{db:.2f}" for db in ripple.db)
+        values[_RIPPLE] = "/".join(f"{db:.2f}" for db in ripple.db)
     return [f"{_MARK}{key}: {value}" for key, value in values.items()]
 
 
@@ -49,7 +49,7 @@ def checked_calibration(setup: Setup, settings: RadioSettings) -> tuple[Ripple, 
                 f"{value}. Use the same settings, or calibrate again."
             )
     try:
-        db = [float(word) for word in stored.get(_RIPPLE, "0 0").split()]
+        db = [float(word) for word in stored.get(_RIPPLE, "0/0").split("/")]
     except ValueError:
         db = [math.nan]
     if len(db) < 2 or not all(abs(each) <= LARGEST_RIPPLE for each in db):

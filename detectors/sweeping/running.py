@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from detectors.bench.judging_record import with_judging_record
 from detectors.bench.measuring import Progress, judge
 from detectors.bench.setup import Setup
 from detectors.capture.stopping import on_stop_signals
@@ -41,6 +42,8 @@ DISK_BUDGET = 1 << 30
 _ROUNDS = 4
 
 _R = TypeVar("_R")
+OnTrace = Callable[[Floats, Floats], None]
+"""Gets the latest tuning alone: its frequencies, and its first detector's corrected levels."""
 
 
 @dataclass(frozen=True)
@@ -76,10 +79,11 @@ def run_sweep(
     folder: StrPath | None = None,
     progress: Progress | None = None,
     on_tuning: Callable[[Spectrum], None] | None = None,
+    on_trace: OnTrace | None = None,
     cancel: threading.Event | None = None,
 ) -> Verdict:
     """All that `cispr sweep` does. Whatever can be refused is refused before the first tuning."""
-    sweep = _Sweep(radio, setup, timing, progress, on_tuning)
+    sweep = _Sweep(radio, setup, timing, progress, on_tuning, on_trace)
     cancel = cancel or threading.Event()
     storing = nullcontext() if output is None else ResultWriter(output, setup.files)
     with on_stop_signals(cancel.set), storing as writer, deck_for(radio, cancel) as deck:
@@ -108,9 +112,10 @@ class _Sweep:
         timing: Timing,
         progress: Progress | None,
         on_tuning: Callable[[Spectrum], None] | None,
+        on_trace: OnTrace | None,
     ) -> None:
         self._radio, self._setup, self._timing = radio, setup, timing
-        self._progress, self._on_tuning = progress, on_tuning
+        self._progress, self._on_tuning, self._on_trace = progress, on_tuning, on_trace
         scan = setup.scan_for_limit
         self._detectors = scan.detectors or DEFAULT_DETECTORS
         self._scan = replace(scan, detectors=self._detectors)
@@ -173,11 +178,17 @@ class _Sweep:
                 stitcher.add(view)
                 if self._kept:
                     keep(take, self._kept)
-                self._make_room(stitcher, view)
+                corrections = self._setup.corrections
+                level = 20 * np.log10(np.maximum(view.size, 1e-20))
+                level += total_db(view.frequency, corrections.transducers, corrections.offset or 0)
+                self._make_room(stitcher, view, level)
+                if self._on_trace:
+                    self._on_trace(view.frequency, level[0])
                 self._report(seconds)
                 if self._on_tuning and self._has_readings:
                     running = Notice.of("sweep-incomplete", "The sweep is still running.")
                     so_far = apply_corrections(self._spectrum(), self._setup.corrections)
+                    so_far = with_judging_record(so_far, self._setup)
                     warnings = (*so_far.warnings, running)
                     self._on_tuning(replace(so_far, warnings=warnings, remeasure=None))
         return views
@@ -187,12 +198,12 @@ class _Sweep:
         if self._progress:
             self._progress(self._done, max(self._total, self._done))
 
-    def _make_room(self, stitcher: Stitcher, view: View) -> None:
+    def _make_room(self, stitcher: Stitcher, view: View, level: Floats) -> None:
         limit, rbw = self._setup.limit, np.full(len(view.frequency), stitcher.stretch.piece.rbw)
-        level = 20 * np.log10(np.maximum(view.size, 1e-20))
-        level += total_db(view.frequency, self._setup.corrections.transducers, 0)
         if limit is not None:
-            level -= [limit.for_readings(view.frequency, rbw, name) for name in self._detectors]
+            level = level - [
+                limit.for_readings(view.frequency, rbw, name) for name in self._detectors
+            ]
         self._excess[view] = float(np.nan_to_num(level, nan=-np.inf).max())
         while len(self._excess) > 8 and sum(v.take.size for v in self._excess) > DISK_BUDGET:
             least = min(self._excess, key=self._excess.__getitem__)

@@ -40,6 +40,8 @@ PRODUCT = Scene(
 @dataclass(frozen=True)
 class SimulatedRadio(Radio):
     scene: Scene = PRODUCT
+    on_the_bench: bool = False
+    """A calibration has connected its own source in place of the product."""
     _seeds: Iterator[int] = field(default_factory=counting)
 
     def record(self, tuned: float, count: int, path: Path, cancel: threading.Event) -> str | None:

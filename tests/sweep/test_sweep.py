@@ -1,0 +1,166 @@
+"""What needs no recorder, and so runs on every system."""
+
+import sys
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+import sigmf
+
+import detectors
+from detectors.bench.setup import make_setup
+from detectors.capture.recording import ReadOptions
+from detectors.sweeping import running
+from detectors.sweeping.plan import plan_sweep
+from detectors.sweeping.radios.choosing import choose_radio
+from detectors.sweeping.radios.simulated import Scene, SimulatedRadio
+
+QUICK = {"gain": 20, "seconds": 0.02, "settle": 0.01}
+SPAN = {"start": 9.5e6, "stop": 11.5e6}
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    path = tmp_path_factory.mktemp("calibration") / "sdr.csv"
+    detectors.calibrate(radio="simulated", comb=1e6, level=65, output=path, **QUICK, **SPAN)
+    return path
+
+
+def level_at(spectrum, frequency):
+    return spectrum["av"][np.abs(spectrum.frequency - frequency) < 5e3].max()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_two_tunings_see_every_frequency(seed):
+    random = np.random.default_rng(seed)
+    start = 10 ** random.uniform(4, 8.5)
+    setup = make_setup(start=start, stop=start + 10 ** random.uniform(3, 7.3))
+    read = ReadOptions(sample_rate=random.choice([1.024e6, 2.4e6]))
+    radio = choose_radio(read, radio="rtl", gain=20, upconverter=125e6, needed=False)
+    for stretch in plan_sweep(setup, radio):
+        distance = np.abs(stretch.frequency[:, None] - stretch.centers)
+        sees = (distance >= stretch.piece.rbw) & (distance <= 0.4 * read.sample_rate)
+        assert sees.sum(axis=1).min() >= 2
+
+
+@pytest.mark.parametrize("source", [{"frequency": [9.6e6, 11e6], "level": 70}, {"noise": 5}, None])
+def test_each_source_gives_true_levels(source, table):
+    if source:
+        table = "own.csv"
+        detectors.calibrate(radio="simulated", output=table, **QUICK, **SPAN, **source)
+    swept = detectors.sweep("simulated", transducer=table, step=1e3, final=0, **QUICK, **SPAN)
+    assert [level_at(swept, 10e6), level_at(swept, 11.4e6)] == pytest.approx([53, 45], abs=0.25)
+
+
+def test_weak_noise_cannot_calibrate():
+    with pytest.raises(detectors.InputError, match="own noise"):
+        detectors.calibrate(radio="simulated", noise=-30, **QUICK, start=9e6, stop=10e6)
+
+
+@pytest.mark.parametrize(
+    "other", [{"gain": 30}, {"rate": 2e6}, {"upconverter": 1e8}, {"device": 1}]
+)
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_other_settings_than_the_calibrations_are_refused(table, tmp_path, other, saved_again):
+    if saved_again:
+        lines = table.read_text("utf-8-sig").splitlines()
+        table = tmp_path / "excel.csv"
+        table.write_text("\n".join(f'"{x}",' if x[0] == "#" else x for x in lines), "utf-16")
+    with pytest.raises(detectors.InputError, match=f"made with `\\w*{next(iter(other))}`"):
+        detectors.sweep("simulated", transducer=table, **QUICK | other, **SPAN)
+
+
+@dataclass(frozen=True)
+class Mixing(SimulatedRadio):
+    """In the tunings near 10.5 MHz, a product at 3 x the centre less 20.7 MHz."""
+
+    def record(self, tuned, count, path, cancel):
+        scene = Scene(((3 * tuned - 20.7e6, 60),))
+        return SimulatedRadio.record(replace(self, scene=scene), tuned, count, path, cancel)
+
+
+def test_a_spur_that_moves_when_retuned_is_no_emission(table):
+    plain = choose_radio(ReadOptions(), radio="simulated", gain=20, settle=0.01)
+    radio = Mixing(plain.settings, plain.format, plain.tuner, plain.settle)
+    seen = []
+    swept = detectors.sweep(
+        radio, transducer=table, limit="cispr32-b-mains", top=2, on_tuning=seen.append,
+        **QUICK, **SPAN,
+    )  # fmt: skip
+    assert max(each["av"].max() for each in seen) > 59
+    assert swept["av"].max() < 30
+    assert detectors.check(swept).outcome == "pass"
+
+
+def test_a_cancelled_sweep_keeps_its_readings_and_cannot_pass(table):
+    cancel, seen = threading.Event(), []
+
+    def stop(spectrum):
+        seen.append(spectrum)
+        cancel.set()
+
+    keywords = {"transducer": table, "limit": "cispr32-a-mains", **QUICK, **SPAN}
+    swept = detectors.sweep(
+        "simulated", on_tuning=stop, cancel=cancel, output="part.h5", **keywords
+    )
+    assert level_at(swept, 10e6) == pytest.approx(53, abs=0.5)
+    assert {detectors.check(each).outcome for each in (*seen, "part.h5")} == {"inconclusive"}
+    assert detectors.check(detectors.sweep("simulated", **keywords)).outcome == "pass"
+
+
+def test_the_worst_recordings_outlast_the_disk_budget(monkeypatch):
+    monkeypatch.setattr(running, "DISK_BUDGET", 0)
+    swept = detectors.sweep("simulated", start=94e6, stop=106e6, final=0, **QUICK)
+    best = swept.final.frequency[np.nanargmax(swept.final["av"])]
+    assert best == pytest.approx(96e6, abs=3e3)
+
+
+def test_kept_tunings_are_sigmf_and_the_final_ones_longer(cispr, tmp_path):
+    flags = "--radio simulated --gain 20 --start 9.9M --stop 10.1M --seconds 20ms --top 1"
+    command = ["sweep", *flags.split(), "--upconverter", "125M", "--keep", "kept"]
+    assert cispr(*command).status == 0
+    files = sorted((tmp_path / "kept").glob("*.sigmf-meta"))
+    for file in files:
+        sigmf.sigmffile.fromfile(str(file)).validate()
+    assert [detectors.open_capture(f).duration for f in files] == pytest.approx([0.02, 0.02, 0.1])
+    assert level_at(detectors.scan(files[0]), 10e6) == pytest.approx(53 - 85, abs=1)
+    assert cispr("batch", "kept", "-o", "results").status == 0
+    assert cispr(*command).status == 2
+
+
+def test_a_template_that_stalls_is_ended():
+    command = [sys.executable, "-c", "import time; time.sleep(600)", "{frequency}"]
+    with pytest.raises(detectors.InputError, match="no samples came"):
+        detectors.sweep(command=command, format="cu8", rate=2.4e6, timeout=0.2, **QUICK, **SPAN)
+
+
+def test_a_config_file_cannot_name_a_command(tmp_path):
+    (tmp_path / "bench.toml").write_text('command = "recorder {frequency}"')
+    with pytest.raises(detectors.InputError, match="command"):
+        detectors.sweep("simulated", config="bench.toml", **QUICK, **SPAN)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [
+        ({"radio": "rtl", "gain": 0}, "automatic"),
+        ({"radio": "soapy", "gain": "auto"}, "automatic"),
+        ({"radio": "hackrf", "gain": None}, "automatic"),
+        ({"radio": "hackrf", "gain": "LNA=12,VGA=20"}, "steps of 8"),
+        ({"radio": "rtl", "rate": 5e5}, "not possible"),
+        ({"radio": "airspy"}, "airspy_rx: the program was not found"),
+        ({"command": "rec {frequency} > {file}"}, "without a shell"),
+        ({"command": "rec {frequency} {output}"}, "no field other"),
+        ({"radio": "simulated", "limit": "cispr32-b-mains"}, "calibrat"),
+    ],
+)
+def test_what_cannot_work_is_refused(keywords, words, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(detectors.InputError, match=words):
+        detectors.sweep(**QUICK | SPAN | keywords)
