@@ -43,6 +43,7 @@ nav:
       - gallery.md
   - Measuring:
       - captures.md
+      - sweep.md
       - formats.md
       - text-captures.md
       - capture-quality.md
