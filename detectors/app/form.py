@@ -19,16 +19,14 @@ from detectors.core.errors import SettingsError
 from detectors.core.options import OPTIONS
 from detectors.core.outputs import replacing
 from detectors.text.decoding import MEBIBYTE, read_text
+from detectors.text.tables.hints import file_of
 
 BENCH = "bench.toml"
 Form = dict[str, Any]
 """By an option's key: text, a list of texts, or True for a switch."""
 
-KEYS = tuple(
-    key
-    for key in options.SCAN
-    if OPTIONS[key].kind in ("quantity", "text", "file", "count", "switch")
-)
+KEYS = tuple(key for key in options.SCAN if key not in ("label", "notes"))
+"""A run gets its label and its notes in the history."""
 
 
 def fields(keys: Iterable[str] = KEYS) -> list[dict[str, Any]]:
@@ -65,13 +63,16 @@ def checked(given: Any) -> Form:
 
 
 def setup_of(folder: Folder, form: Form) -> Setup:
+    limit = form.get("limit")
+    if limit and not is_built_in(limit) and not file_of(folder.path(limit)).is_file():
+        raise SettingsError(f"there is no limit or file named {limit!r}; choose one from the list.")
     return make_setup(**_with_files(form, lambda name: "{}{}".format(*folder.table(name))))
 
 
 def load(folder: Folder, name: str, keys: Iterable[str] = KEYS) -> Form:
     """A config file's values, with its files named from the app's folder."""
     values = load_config(folder.file(name))
-    return _with_files(checked({key: values[key] for key in keys if key in values}), folder.name)
+    return _with_files(checked({k: _plain(values[k]) for k in keys if k in values}), folder.name)
 
 
 def save(folder: Folder, name: str, form: Form) -> None:
@@ -87,7 +88,9 @@ def save(folder: Folder, name: str, form: Form) -> None:
     for written in list(document):
         key = written.replace("-", "_")
         if key in values:
-            document[written] = values.pop(key)
+            value = values.pop(key)
+            if _as_texts(document.unwrap()[written]) != _as_texts(value):
+                document[written] = value
         elif key in KEYS:
             del document[written]
     document.update({key.replace("_", "-"): value for key, value in values.items()})
@@ -112,6 +115,20 @@ def _for_windows(word: str) -> str:
     if not re.search(r'[$`%!"“”„]', word):
         return f'"{word}"'
     return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
+
+
+def _plain(value: Any) -> Any:
+    """A config file's dates and tables of equipment, as they would be typed."""
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    if isinstance(value, dict):
+        facts = (f"{key}={fact}" for key, fact in value.items() if key != "name")
+        return "::".join([str(value.get("name", "")), *facts])
+    return value if isinstance(value, int | float) else str(value)
+
+
+def _as_texts(value: Any) -> list[str]:
+    return [str(each) for each in _plain(value if isinstance(value, list) else [value])]
 
 
 def _with_files(form: Form, change: Callable[[str], str]) -> Form:

@@ -12,6 +12,7 @@ from detectors.app.panels.blocks import Blocks
 from detectors.app.runs import Runs
 from detectors.bench.measuring import measure
 from detectors.bench.setup import make_setup
+from detectors.compliance.limits.limit_files import search_limits
 from detectors.core.outputs import StrPath
 
 SAMPLE, SAMPLE_LIMIT = "synthetic-converter.isf", "cispr32-b-mains"
@@ -57,8 +58,9 @@ class Workbench:
         return {"capture": path.name, "form": {"limit": SAMPLE_LIMIT}}
 
     def warm_up(self) -> None:
-        """Load the receiver while the user still looks at the page."""
+        """Load the limits and the receiver while the user still looks at the page."""
         import numpy as np
 
+        self.jobs.prepare(lambda: search_limits(""))
         samples = np.random.default_rng(0).normal(0, 1e-3, 1 << 16)
         self.jobs.prepare(lambda: measure(samples, make_setup(rate=4e6, limit=SAMPLE_LIMIT)))

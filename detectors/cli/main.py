@@ -26,7 +26,7 @@ from detectors.version import __version__
 # Each module has a function `command` or a Typer `app`, and imports heavy packages only when run.
 COMMANDS = (
     "scan", "sweep", "info", "check", "limits", "merge", "export", "calibrate", "report", "batch",
-    "zerospan", "apd", "clicks", "modes", "filter", "lisn", "plc", "selftest", "generate",
+    "zerospan", "apd", "clicks", "modes", "filter", "lisn", "plc", "selftest", "generate", "app",
 )  # fmt: skip
 
 

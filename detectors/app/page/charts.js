@@ -3,6 +3,7 @@ import { make } from "./dom.js";
 import { newestOnly } from "./server.js";
 
 const SHAPES = ["circle", "square", "diamond", "triangle-up", "star", "hexagram"];
+const REPORT_HEIGHT = 387; // The pixels for which the server places the markers' numbers.
 const KEYS = {
   "+": [0.5, 0], "=": [0.5, 0], "-": [2, 0], ArrowLeft: [1, -0.25], ArrowRight: [1, 0.25],
   0: [Infinity, 0],
@@ -46,18 +47,22 @@ export class ChartView {
     this.size = `${plot.clientWidth} ${plot.clientHeight}`;
     const within = (axis, range) => (range ? { ...axis, low: range[0], high: range[1] } : axis);
     const x = within(chart.x, this.x);
+    const squeeze = Math.min(1, (plot.clientHeight - 60) / REPORT_HEIGHT);
+    const placed = (marker) => ({
+      ...marker, offset: marker.offset && [marker.offset[0], marker.offset[1] * squeeze],
+    });
     const { data, layout, config } = cisprCharts.figure(plot, {
       ...chart, x, y: within(chart.y, this.y),
       curves: this.curves.map((each) => ({ ...each, hidden: this.hidden?.[each.name] ?? each.hidden })),
-      markers: chart.markers.filter((each) => each.x >= x.low && each.x <= x.high),
+      markers: chart.markers.filter((each) => each.x >= x.low && each.x <= x.high).map(placed),
     });
     giveShapes(data, this.curves);
     const low = plot.clientHeight < 220;
     const entries = data.filter((each) => each.showlegend !== false).length + chart.shades.length;
     Object.assign(layout, {
-      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 54, r: 30, t: 10, b: 26 },
+      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 54, r: 30, t: 24, b: 26 },
       showlegend: layout.showlegend && entries > 1,
-      legend: low ? { x: 1.01, y: 1 } : { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+      legend: low ? { x: 1.01, y: 1 } : { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", bgcolor: "#fff0" },
     });
     layout.font.size = 12;
     if (["Hz", "s"].includes(x.unit)) delete layout.xaxis.title;

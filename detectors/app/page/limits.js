@@ -11,6 +11,8 @@ const [search, fetchPicture] = [newestOnly(), newestOnly()];
 let found = [];
 let active = -1;
 let files = [];
+let searching = false;
+let chooseWhenFound = false;
 
 function draw(limit) {
   const { distance, services, judge, exclude } = values();
@@ -20,6 +22,7 @@ function draw(limit) {
 }
 
 async function offer(words) {
+  [searching, chooseWhenFound] = [true, false];
   const own = files.filter((name) => /\.(toml|csv|txt|xlsx|lim)$/i.test(name) && words
     && name.toLowerCase().includes(words.toLowerCase()));
   found = [...await search("limits", { words }), ...own.map((name) => ({ name, title: "Your file" }))];
@@ -31,7 +34,9 @@ async function offer(words) {
   list.hidden = false;
   input.ariaExpanded = true;
   const exact = found.findIndex(({ name }) => name === input.value);
+  searching = false;
   activate(exact < 0 && words && found.length ? 0 : exact);
+  if (chooseWhenFound) choose(active);
 }
 
 function activate(index) {
@@ -46,6 +51,7 @@ function activate(index) {
 
 function close() {
   search(null);
+  searching = false;
   list.hidden = true;
   input.ariaExpanded = false;
   input.removeAttribute("aria-activedescendant");
@@ -53,6 +59,7 @@ function close() {
 }
 
 function choose(index) {
+  chooseWhenFound = false;
   if (index >= 0) input.value = found[index].name;
   close();
   changed();
@@ -60,11 +67,15 @@ function choose(index) {
 
 input.oninput = () => offer(input.value.trim());
 input.onclick = () => list.hidden && offer("");
-input.onblur = () => (list.hidden ? search(null) : close());
+input.onblur = () => !chooseWhenFound && (searching || !list.hidden) && close();
 list.onmousedown = (event) => event.preventDefault();
 input.onkeydown = (event) => {
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (step && list.hidden) offer("");
+  // The list in view is for what was typed before, so its first entry may be another limit.
+  if (searching && ["Enter", "Tab"].includes(event.key)) {
+    chooseWhenFound = true;
+    if (event.key === "Tab") return;
+  } else if (step && list.hidden) offer("");
   else if (step) activate(Math.min(Math.max(active + step, 0), found.length - 1));
   else if (list.hidden) return;
   else if (event.key === "Enter") choose(active);

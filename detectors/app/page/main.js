@@ -12,6 +12,7 @@ import { runJob } from "./jobs.js";
 import { complain, say } from "./messages.js";
 import { showRun } from "./result.js";
 import { ask } from "./server.js";
+import { buildSweep } from "./sweep.js";
 import { acceptFiles } from "./uploads.js";
 
 const about = await ask("start");
@@ -19,6 +20,7 @@ document.title = `${about.folder} – cispr app`;
 byId("folder").textContent = about.folder;
 byId("caveat").textContent = about.caveat;
 buildFields(about.fields);
+buildSweep(about.radioFields);
 acceptFiles(about);
 
 const { files, job } = await refresh();

@@ -4,8 +4,7 @@ import { byId } from "./dom.js";
 const bar = byId("message");
 
 export function complain(error) {
-  bar.querySelector("span").textContent = error.message.replace(/^\w+ /, (word) =>
-    word[0].toUpperCase() + word.slice(1));
+  bar.querySelector("span").textContent = error.message;
   bar.hidden = false;
 }
 

@@ -22,6 +22,7 @@ export async function showRun(run, { stay = false } = {}) {
   if (!stay) openTab("result");
   emit("run", run);
   for (const part of ["banner", "emissions", "warnings", "facts"]) show(byId(part), run[part]);
+  byId("banner").firstChild.append(make("span", { className: "note" }, run.name));
   byId("warnings-tab").textContent = `Warnings (${run.warned})`;
   say(`${run.name}: ${run.banner[0].word}`);
   resetPeak();

@@ -73,5 +73,8 @@ def _near(curve: Any, low: float, high: float) -> Any:
 def warning_table(notices: Iterable[Notice]) -> list[Block]:
     """Each with the catalogue's remedy."""
     known = catalogue()
-    rows = [(n.code, n.message, known[n.code].remedy if n.code in known else "") for n in notices]
+    rows = [
+        (n.code, n.message, known[n.code].remedy.replace("`", "") if n.code in known else "")
+        for n in notices
+    ]
     return [table(("Warning", "What was found", "What to do"), rows)] if rows else []

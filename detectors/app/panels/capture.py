@@ -94,7 +94,7 @@ def _waveform(capture: Capture, rate: float | None) -> Chart:
     y = Axis("Magnitude" if capture.iq else "Amplitude", unit, 0.0 if capture.iq else -top, top)
     curve = Curve(capture.channel, time / (rate or 1), level * factor, BLUE)
     chart = Chart(x, y, (curve,), title=f"Waveform of {capture.channel}")
+    notes = [f"extremes of each {thinner.stride} samples"] * (thinner.stride > 1)
     if count < len(capture):
-        part = format_seconds(count / rate) if rate else f"{count} samples"
-        chart = replace(chart, subtitle=f"Only the first {part} are shown.")
-    return chart
+        notes.append(f"only the first {format_seconds(count / rate) if rate else count}")
+    return replace(chart, subtitle="; ".join(notes))

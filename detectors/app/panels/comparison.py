@@ -9,9 +9,8 @@ import numpy as np
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.ranges import Floats
-from detectors.report.content import wording
 from detectors.report.content.chart import MUTED, Axis, Chart, Curve, frequency_axis
-from detectors.report.content.document import Block, Paragraph, table
+from detectors.report.content.document import Block, Paragraph
 from detectors.report.content.spectrum_chart import RESULT_COLORS
 from detectors.report.content.spectrum_sections import comparison_blocks
 from detectors.spectrum.spectrum import Spectrum
@@ -41,21 +40,9 @@ def compared(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iterator[Bloc
     reach = 5.0 * math.floor(max(np.nanmax(np.abs(curve.y)) for curve in curves) / 5 + 1)
     zero = Curve("No change", np.array([x.low, x.high]), np.zeros(2), MUTED, "dashed")
     yield Chart(x, Axis("Difference", "dB", -reach, reach), (*curves, zero))
-    rows = []
-    for number, emission in enumerate(first.emissions, 1):
-        at = np.array([emission.frequency])
-        changes = (
-            difference(first.spectrum, v.spectrum, at, emission.detector) for v in verdicts[1:]
-        )
-        rows.append([
-            f"A{number}", wording.tuned(emission), emission.detector.upper(),
-            wording.decibels(emission.level), *(wording.decibels(c[0], "+") for c in changes),
-        ])  # fmt: skip
-    titles = [f"{letter} − A (dB)" for letter in ascii_uppercase[1 : len(verdicts)]]
-    yield table(("#", "Frequency", "Detector", "A", *titles), rows, ">" * (4 + len(titles)))
     yield Paragraph(
-        "Differences are taken at the same frequency. An emission that has moved looks like an "
-        "improvement here, so judge by the margins above."
+        "This plot subtracts at each frequency. An emission that has moved looks like an "
+        "improvement in it, so judge by the margins."
     )
 
 

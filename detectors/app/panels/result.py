@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from detectors.analysis.harmonics.labelling import find_harmonics, format_fundamental
+from detectors.analysis.harmonics.labelling import find_harmonics
 from detectors.analysis.zerospan import zero_span
 from detectors.app import form as forms
 from detectors.app.folder import Folder
@@ -79,9 +79,8 @@ def family(verdict: Verdict, frequency: float, detector: str) -> dict[str, Any]:
     members = []
     if own is not None:
         text += (
-            f" The family of {format_fundamental(own.fundamental)} has {len(own.orders)} clear "
-            f"{'odd ' * own.odd_only}harmonics, from {own.orders[0]} to {own.orders[-1]}. "
-            "Triangles mark them in the spectrum."
+            f" Triangles mark its {len(own.orders)} clear {'odd ' * own.odd_only}harmonics, from "
+            f"{own.orders[0]} to {own.orders[-1]}."
         )
         members = [order * own.fundamental for order in own.orders]
     return {"frequency": frequency, "detector": detector, "text": text, "members": members}
@@ -101,7 +100,6 @@ def against_time(
     if applied := spectrum.correction:
         setup = replace(setup, corrections=Corrections(applied.transducers, applied.offset))
     result = zero_span(capture, frequency, setup=setup, progress=progress)
-    # The charts carry times to a microsecond, which is enough for any CISPR bandwidth.
     charts = (replace(chart, title="") for chart in zero_span_charts(result))
     return [*charts, *warning_table(w for w in result.warnings if w not in spectrum.warnings)]
 

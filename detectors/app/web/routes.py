@@ -11,11 +11,12 @@ from detectors.app import form as forms
 from detectors.app.folder import LARGEST_UPLOAD, OutsideError
 from detectors.app.jobs import message_of
 from detectors.app.panels import capture as capture_panel
+from detectors.app.panels import sweep
 from detectors.app.web.asking import given, given_form
 from detectors.app.web.filter_routes import filter_routes
 from detectors.app.web.run_routes import job_routes, run_routes
 from detectors.app.workbench import Workbench
-from detectors.compliance.limits.limit_files import group_of, search_limits
+from detectors.compliance.limits.limit_files import search_limits
 from detectors.core.errors import InputError
 from detectors.core.options import OPTIONS
 from detectors.report.content.wording import CAVEAT
@@ -101,15 +102,18 @@ def _setup_routes(api: Blueprint, bench: Workbench) -> None:
         return {
             "folder": folder.root.name, "fields": forms.fields(), "version": __version__,
             "caveat": CAVEAT, "largestUpload": LARGEST_UPLOAD, "tooLarge": _too_large(),
-            "bench": forms.BENCH,
+            "bench": forms.BENCH, "radioFields": sweep.FIELDS,
         }  # fmt: skip
 
     @api.post("/limits")
     def limits() -> Any:
-        return [
-            {"name": each.name, "title": each.title, "group": group_of(each.name)}
-            for each in search_limits(given("words", str))
-        ]
+        words = given("words", str)
+        # "55032 b" also finds class A, whose unit has a B in it.
+        found = sorted(
+            search_limits(words),
+            key=lambda each: -len({*words.lower().split()} & {each.name, *each.name.split("-")}),
+        )
+        return [{"name": each.name, "title": each.title} for each in found]
 
     @api.post("/limit")
     def limit() -> Any:

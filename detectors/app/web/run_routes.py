@@ -9,7 +9,7 @@ from typing import Any
 from flask import Blueprint, send_file
 
 from detectors.app.jobs import Job
-from detectors.app.panels import comparison, result
+from detectors.app.panels import comparison, result, sweep
 from detectors.app.runs import title_of
 from detectors.app.web.asking import awaited, given, given_form, given_names
 from detectors.app.workbench import Workbench
@@ -95,6 +95,11 @@ def job_routes(api: Blueprint, bench: Workbench) -> None:
     def scan() -> Any:
         name, form = given("capture", str), given_form()
         return start(f"Scanning {name}", lambda job: bench.scan(name, form, job))
+
+    @api.post("/sweep")
+    def start_sweep() -> Any:
+        form, radio = given_form(), given("radio", dict)
+        return start("Sweeping", lambda job: sweep.sweep(bench, form, radio, job))
 
     @api.post("/zerospan")
     def zerospan() -> Any:

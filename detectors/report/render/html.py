@@ -94,8 +94,9 @@ def _axis(axis: Axis) -> dict[str, Any]:
 
 
 def curve_data(curve: Curve) -> dict[str, Any]:
+    x_decimals = 6 if np.nanmax(curve.x, initial=0) > 1e3 else 12  # Hertz, or else seconds.
     return {
-        "name": _text(shortened(curve.name, 80)), "x": _numbers(curve.x, 6),
+        "name": _text(shortened(curve.name, 80)), "x": _numbers(curve.x, x_decimals),
         "y": _numbers(curve.y, 2), "color": curve.color, "style": curve.style,
         "limit": None if curve.limit is None else _numbers(curve.limit, 2),
         "alone": np.flatnonzero(isolated(curve.y)).tolist(), "hidden": curve.hidden,
