@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from detectors.bench.measuring import labelled
 from detectors.compliance.verdict.detector_choice import weigh_choices
 from detectors.compliance.verdict.emissions import Emission
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.inconclusive_reasons import uncovered_ranges
+from detectors.compliance.verdict.traces import same_bandwidth, traces_of
 from detectors.compliance.verdict.verdict import Verdict
-from detectors.report.content.wording import file_name
-from detectors.spectrum.spectrum import Source, Spectrum
+from detectors.core.ranges import within
+from detectors.spectrum.spectrum import Spectrum
 
 
 def named_conductors(spectrum: Spectrum) -> list[tuple[str, Spectrum]]:
@@ -31,15 +34,20 @@ def conductor_listing(verdict: Verdict, conductor: Spectrum) -> Verdict:
 
 
 def with_conductor_names(verdict: Verdict) -> list[Emission]:
-    """The emissions, each from a conductor and not from a file, where that is certain."""
-    owners: dict[object, set[str]] = {}
-    for name, conductor in named_conductors(verdict.spectrum):
-        for source in conductor.sources:
-            owners.setdefault(_identity(source), set()).add(name)
-    found = {each.label: owners.get(_identity(each), set()) for each in verdict.spectrum.sources}
-    names = {label: min(own) for label, own in found.items() if len(own) == 1}
-    return [replace(e, source=names.get(e.source or "", e.source)) for e in verdict.emissions]
+    """The emissions, each with the conductor that reads highest in place of its file."""
+    named = [(name, traces_of(each)) for name, each in named_conductors(verdict.spectrum)]
 
+    def highest(emission: Emission) -> str | None:
+        at, detector = emission.frequency, emission.detector
+        readings = [
+            (np.interp(at, trace.frequency, trace.levels[detector], np.nan, np.nan), name)
+            for name, traces in named
+            for trace in traces
+            if detector in trace.levels
+            and same_bandwidth(trace.rbw, emission.bandwidth)
+            and (at in trace.frequency or within(np.array([at]), trace.coverage)[0])
+        ]
+        known = [reading for reading in readings if np.isfinite(reading[0])]
+        return max(known)[1] if known else emission.source
 
-def _identity(source: Source) -> object:
-    return file_name(source.name), source.sha256, source.channel
+    return [replace(each, source=highest(each)) for each in verdict.emissions]
