@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from detectors.bench.calibration import (
     Calibration,
@@ -98,8 +99,8 @@ def calibrate(
     6.0
     """
     held = hertz_or_none(start, "--start"), hertz_or_none(stop, "--stop")
-    listed = [] if captures is None else captures
-    listed = list(listed) if isinstance(listed, list | tuple) else [listed]
+    given: Any = [] if captures is None else captures
+    listed = list(given) if isinstance(given, list | tuple) else [given]
     read, chosen, ripple = setup.read, None, None
     if listed and (comb is not None or noise is not None):
         raise SettingsError("--comb and --noise need the radio itself; leave out the captures.")
@@ -139,7 +140,7 @@ def _driven(
     low: float | None,
     high: float | None,
 ) -> tuple[list[Tone], Ripple]:
-    sines = list(frequency) if isinstance(frequency, list | tuple) else [frequency]
+    sines: list[Any] = list(frequency) if isinstance(frequency, list | tuple) else [frequency]
     sines = [each for each in sines if each is not None]
     if bool(sines) + (comb is not None) + (noise is not None) != 1:
         raise SettingsError("name one source: a sine's --frequency, --comb or --noise.")

@@ -65,7 +65,7 @@ def command(
 
     \b
     Examples:
-      cispr calibrate --radio rtl --gain 20 --frequency 100M --level 70 -o sdr.csv
+      cispr calibrate --radio rtl --gain 20 --comb 2M --level 70 --start 30M --stop 300M -o sdr.csv
       cispr calibrate sine_2M_2400k.cu8 sine_28M_2400k.cu8 --level 70 -o sdr.csv
     """
     from detectors.api.calibrating import calibrate

@@ -126,6 +126,10 @@ class Stitcher:
         sizes = np.array([self._on_grid(view, view.size, frequency, np.nan) for view in views])
         own = np.array([self._on_grid(v, self._radios_own(v), frequency, 0.0) for v in views])
         lowest = np.fmin.reduce(sizes)
+        shared = np.array([self._on_grid(v, self._shared(v), frequency, 0.0) for v in views])
+        # A comb with the tunings' own spacing is shared too, but then no tuning reads less.
+        is_spur = (shared > _SCATTER * lowest).any(axis=1, keepdims=True)
+        own += np.where(is_spur, _ALIKE * shared, 0.0)
         # No detector reads more on a sum than the sum of its readings.
         explained = ~(sizes > _SCATTER * lowest + own).any(axis=1) & (own > 0).any(axis=1)
         seen = ~np.isnan(sizes).all(axis=1)
@@ -156,20 +160,25 @@ class Stitcher:
         return placed
 
     def _radios_own(self, view: View) -> Floats:
-        """The most that images and spurs may add to each reading; 0 without evidence of any."""
+        """The most that images and mixing products may add to each reading; 0 without evidence of any."""
         offset = view.frequency - view.center
         mirrored = np.clip(view.center - offset, view.frequency[0], view.frequency[-1])
         image = WORST_IMAGE * np.nan_to_num(view.at(mirrored))
         own = np.where((image > _MATERIAL * view.size).any(axis=0), image, 0.0)
-        neighbours = self._around(view.center, 2.4 * self.stretch.reach)
-        if len({each.center for each in neighbours}) >= 3:
-            # What all of them show at one distance from their centres moves with the tuning.
-            seen = np.array([each.at(each.center + offset) for each in neighbours])
-            shared = np.nan_to_num(np.fmin.reduce(seen))
-            enough = (~np.isnan(seen)).sum(axis=0) >= 3
-            floor = np.quantile(shared, 0.4, axis=1, keepdims=True)
-            own += np.where((enough & (shared > _SCATTER * floor)).any(axis=0), _ALIKE * shared, 0)
         for frequency, witness in self._moving[view.center]:
             near = np.abs(view.frequency - frequency) <= 1.5 * self.stretch.piece.rbw
             own[:, near] += _ALIKE * np.nan_to_num(witness.size[:, near])
         return own
+
+    def _shared(self, view: View) -> Floats:
+        """The lines that all the neighbouring tunings show at one distance from their centres."""
+        neighbours = self._around(view.center, 2.4 * self.stretch.reach)
+        if len({each.center for each in neighbours}) < 3:
+            return np.zeros_like(view.size)
+        seen = np.array(
+            [each.at(each.center + view.frequency - view.center) for each in neighbours]
+        )
+        shared = np.nan_to_num(np.fmin.reduce(seen))
+        enough = (~np.isnan(seen)).sum(axis=0) >= 3
+        floor = np.quantile(shared, 0.4, axis=1, keepdims=True)
+        return np.where((enough & (shared > _SCATTER * floor)).any(axis=0), shared, 0.0)

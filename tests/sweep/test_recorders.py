@@ -15,7 +15,7 @@ from tests.sweep import rig
 
 pytestmark = pytest.mark.skipif(bool(rig.missing()), reason=str(rig.missing()))
 
-QUICK = {"gain": 20, "seconds": 0.02, "settle": 0.02, "final": 0}
+QUICK = {"gain": 20, "seconds": 0.02, "settle": 0.02, "final": 0, "detectors": "pk,av"}
 RATES = {"rtl": 2.4e6, "hackrf": 4e6}
 LINES = [(25.3e6, 72), (26.0e6, 50), (26.813e6, 66), (27.5e6, 44), (28.9e6, 58)]
 NARROW = {"start": 26e6, "stop": 27e6, "limit": "cispr32-b-mains"}
@@ -65,10 +65,10 @@ def test_it_finds_what_one_wideband_capture_does_and_nothing_else(play, radio):
     play((27e6, 65))
     detectors.calibrate(radio=radio, frequency=27e6, level=65, output="sdr.csv", **own, **span)
     play(*LINES)
-    swept = detectors.sweep(radio, transducer="sdr.csv", **own, **span)
+    swept = detectors.sweep(radio, transducer="sdr.csv", detectors="av", **own, **span)
     clock = np.arange(400_000) / 100e6
     volts = sum(2**0.5 * 10 ** (db / 20 - 6) * np.cos(2 * np.pi * f * clock) for f, db in LINES)
-    wide = detectors.scan(volts, sample_rate=100e6, **span)
+    wide = detectors.scan(volts, sample_rate=100e6, detectors="av", **span)
     # The strongest image is at 42 dBµV, the spur at 40 and the noise at 14.
     found, wanted = np.array(lines_of(swept, 24)), np.array(lines_of(wide, 24))
     assert found.shape == wanted.shape == (len(LINES), 2)

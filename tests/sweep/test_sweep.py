@@ -54,7 +54,9 @@ def test_each_source_gives_true_levels(source, table):
     if source:
         table = "own.csv"
         detectors.calibrate(radio="simulated", output=table, **QUICK, **SPAN, **source)
-    swept = detectors.sweep("simulated", transducer=table, step=1e3, final=0, **QUICK, **SPAN)
+    swept = detectors.sweep(
+        "simulated", transducer=table, step=1e3, final=0, detectors="av", **QUICK, **SPAN
+    )
     assert [level_at(swept, 10e6), level_at(swept, 11.4e6)] == pytest.approx([53, 45], abs=0.25)
 
 
@@ -90,12 +92,33 @@ def test_a_spur_that_moves_when_retuned_is_no_emission(table):
     radio = Mixing(plain.settings, plain.format, plain.tuner, plain.settle)
     seen = []
     swept = detectors.sweep(
-        radio, transducer=table, limit="cispr32-b-mains", top=2, on_tuning=seen.append,
+        radio, transducer=table, limit="cispr32-b-mains", top=2, detectors="pk,av", on_tuning=seen.append,
         **QUICK, **SPAN,
     )  # fmt: skip
     assert max(each["av"].max() for each in seen) > 59
     assert swept["av"].max() < 30
     assert detectors.check(swept).outcome == "pass"
+
+
+@dataclass(frozen=True)
+class Surging(SimulatedRadio):
+    """Its scene is 5 dB stronger in one tuning."""
+
+    when: float = 0.0
+
+    def record(self, tuned, count, path, cancel):
+        scene = Scene(tuple((f, db + 5 * (tuned == self.when)) for f, db in self.scene.lines))
+        return SimulatedRadio.record(replace(self, scene=scene), tuned, count, path, cancel)
+
+
+def test_a_surge_of_a_comb_with_the_tunings_spacing_is_kept(table):
+    plain = choose_radio(ReadOptions(), radio="simulated", gain=20, settle=0.01)
+    centers = plan_sweep(make_setup(**SPAN), plain)[0].centers
+    comb = centers[1] + 300e3 + (centers[1] - centers[0]) * np.arange(-3, 5)
+    scene = Scene(tuple((f, 50) for f in comb))
+    radio = Surging(plain.settings, plain.format, plain.tuner, plain.settle, scene, when=centers[1])
+    swept = detectors.sweep(radio, transducer=table, detectors="av", final=0, **QUICK, **SPAN)
+    assert level_at(swept, comb[3]) == pytest.approx(55, abs=0.5)
 
 
 def test_a_cancelled_sweep_keeps_its_readings_and_cannot_pass(table):
@@ -105,7 +128,13 @@ def test_a_cancelled_sweep_keeps_its_readings_and_cannot_pass(table):
         seen.append(spectrum)
         cancel.set()
 
-    keywords = {"transducer": table, "limit": "cispr32-a-mains", **QUICK, **SPAN}
+    keywords = {
+        "transducer": table,
+        "limit": "cispr32-a-mains",
+        "detectors": "pk,av",
+        **QUICK,
+        **SPAN,
+    }
     swept = detectors.sweep(
         "simulated", on_tuning=stop, cancel=cancel, output="part.h5", **keywords
     )
@@ -116,7 +145,7 @@ def test_a_cancelled_sweep_keeps_its_readings_and_cannot_pass(table):
 
 def test_the_worst_recordings_outlast_the_disk_budget(monkeypatch):
     monkeypatch.setattr(running, "DISK_BUDGET", 0)
-    swept = detectors.sweep("simulated", start=94e6, stop=106e6, final=0, **QUICK)
+    swept = detectors.sweep("simulated", start=94e6, stop=106e6, final=0, detectors="av", **QUICK)
     best = swept.final.frequency[np.nanargmax(swept.final["av"])]
     assert best == pytest.approx(96e6, abs=3e3)
 
