@@ -166,7 +166,7 @@ class Chart:
     conclusion: str = ""
     """What stands beside the outcome, such as the margin."""
     compact: bool = False
-    """In a report it is less tall, so that two fit a page with their tables."""
+    """In a PDF it is less tall, so that two fit a page with their tables."""
 
     def __post_init__(self) -> None:
         # A reading of digital silence lies below the axis, where its dot would land on other text.
