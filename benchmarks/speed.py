@@ -206,7 +206,7 @@ def _piped(path: str, command: list[str]) -> float:
         return run(command, stdin=source.stdout, stderr=subprocess.DEVNULL).seconds
 
 
-def _processor() -> str:
+def processor() -> str:
     described = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", described.read_text() if described.exists() else "")
     return model[1] if model else platform.processor() or platform.machine()
@@ -218,7 +218,7 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
-    print(f"{_processor()}, {os.cpu_count()} cores, kernel {chosen_kernel().name}\n")
+    print(f"{processor()}, {os.cpu_count()} cores, kernel {chosen_kernel().name}\n")
     print("| work | measured | required | goal |\n|---|---|---|---|")
     missed = False
     with tempfile.TemporaryDirectory() as folder:
