@@ -28,10 +28,16 @@ def on_two_networks(case):
     return replace(case, netlist=netlist, source=case.source | {"source_cm": "c=110p"})
 
 
+def not_periodic(case):
+    """A large filter still rings slowly, and a record that is repeated would have a step in it."""
+    netlist = case.netlist.replace(".tran 5n 0.7m 0.6m", ".tran 5n 1.1m 0.6m")
+    return replace(case, netlist=netlist, setup=case.setup | {"periodic": None})
+
+
 CASES = {
     "buck": buck(),
     "buck-2MHz": buck(fsw="2e6", cin="2.2u", esr="5m", esl="1n", edge="10n"),
-    "buck-electrolytic": buck(fsw="250k", cin="100u", esr="150m", esl="15n"),
+    "buck-electrolytic": not_periodic(buck(fsw="250k", cin="100u", esr="150m", esl="15n")),
     "buck-own-lc": buck({"inductor": "1u", "cx_product": "1u", "damping": "22u,r=0.47"}),
     "buck-capacitor-only": buck({"cx": "4.7u"}, fsw="600k", esl="20n"),
     "buck-two-lisns": on_two_networks(buck()),

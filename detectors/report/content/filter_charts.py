@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _PALE_BLUE = "#a9c4e8"
 _MOST_ATTENUATION = 120.0
+_NARROW = 6.0
 
 
 def filter_charts(design: "FilterDesign") -> list[Chart]:
@@ -29,10 +30,12 @@ def filter_charts(design: "FilterDesign") -> list[Chart]:
         return Curve(name, *with_gaps(spectrum, detector), color)
 
     measured = design.levels.measured[design.levels.detectors.index(detector)]
+    best = trace("Predicted, best case", predicted.lowest[detector], _PALE_BLUE)
     curves = (
         trace("Measured, without the filter", measured, GREY),
         trace("Predicted", predicted.levels[detector], BLUE),
-        trace("Predicted, best case", predicted.lowest[detector], _PALE_BLUE),
+        # Last, or the higher curve would hide it. It is left out where it adds nothing.
+        *([best] if np.ptp(predicted.margin_range) > _NARROW else []),
         Curve("Limit", *verdict.limit.outline(detector), RED, "solid"),
     )
     spectrum = Chart(
