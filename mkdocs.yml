@@ -39,6 +39,7 @@ nav:
       - install.md
       - walkthrough-scope.md
       - walkthrough-sdr.md
+      - walkthrough-filter.md
       - python.md
       - gallery.md
   - Measuring:
@@ -59,6 +60,7 @@ nav:
       - reports.md
   - Further jobs:
       - analysis.md
+      - filters.md
       - plc.md
       - plc-broadband.md
       - plc-narrowband.md

@@ -73,6 +73,7 @@ def newcomers_folder(tmp_path, monkeypatch):
     if not shutil.which("bash"):
         pytest.skip("the pages' commands need bash")
     shutil.copytree(ROOT / "captures", tmp_path / "captures")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
 
@@ -83,6 +84,8 @@ def newcomers_folder(tmp_path, monkeypatch):
     ids=lambda page: page.name,
 )
 def test_page(page):
+    if "\nngspice " in page.read_text(encoding="utf-8") and not shutil.which("ngspice"):
+        pytest.skip("ngspice is not installed")
     run_page(page)
 
 

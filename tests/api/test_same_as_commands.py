@@ -140,7 +140,8 @@ FUNCTIONS = {
     "report": detectors.write_report, "batch": detectors.scan_many, "info": detectors.describe,
     "calibrate": detectors.calibrate, "zerospan": detectors.analysis.zero_span,
     "apd": detectors.analysis.amplitude_distribution, "clicks": detectors.analysis.count_clicks,
-    "modes": detectors.analysis.split_modes,
+    "modes": detectors.analysis.split_modes, "filter": detectors.analysis.design_filter,
+    "lisn": detectors.analysis.lisn,
 }  # fmt: skip
 
 
