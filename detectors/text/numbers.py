@@ -19,6 +19,8 @@ _GROUPED = {
 }
 _COMMON = re.compile(r"[-+]?[0-9]{1,20}(?:[.,][0-9]*)?(?:[eE][-+]?0?[0-9]{1,2})?")
 _NUMBER_THEN_WORD = re.compile(rf"([-+]?[0-9.,][0-9.,' ]{{0,40}}{_EXPONENT}) ?([^0-9\s.,;].*)?")
+# A capital M is left out: SPICE means milli by it, and others mean mega.
+_SUFFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "K": 3, "Meg": 6}
 
 
 def clean(cell: str) -> str:
@@ -54,6 +56,16 @@ def split_number(cell: str) -> tuple[str, str] | None:
     """`20.00uS` as `("20.00", "uS")`; None unless the cell starts with a number."""
     match = _NUMBER_THEN_WORD.fullmatch(clean(cell))
     return (match[1].strip(), match[2] or "") if match and is_number(match[1]) else None
+
+
+def parse_suffixed(cell: str, decimal: str = ".") -> float | None:
+    """A number as simulators print it, such as `1.2u`; None for a bare number."""
+    digits, suffix = split_number(cell) or ("", "")
+    return parse_number(f"{digits}e{_SUFFIXES[suffix]}", decimal) if suffix in _SUFFIXES else None
+
+
+def is_suffixed(cell: str) -> bool:
+    return any(parse_suffixed(cell, mark) is not None for mark in ".,")
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:

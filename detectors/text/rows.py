@@ -10,7 +10,7 @@ from detectors.core.errors import InputError
 from detectors.core.outputs import StrPath
 from detectors.text.decoding import DEFAULT_SIZE_LIMIT, read_text
 from detectors.text.headings import parse_measure
-from detectors.text.numbers import clean, decimal_mark, is_number, parse_number
+from detectors.text.numbers import clean, decimal_mark, is_number, is_suffixed, parse_number
 
 SPACES = " "
 """As a separator, any run of blanks."""
@@ -141,6 +141,7 @@ def _score(lines: Sequence[str], separator: str) -> tuple[int, int]:
         with_digits = [cell for cell in map(clean, cells) if re.match(r"[-+.,]*\d", cell)]
         whole = sum(
             bool(is_number(cell) or parse_measure(cell) or parse_measure(cell, ","))
+            or is_suffixed(cell)
             for cell in with_digits
         )
         numbers += max(0, 2 * whole - len(with_digits))

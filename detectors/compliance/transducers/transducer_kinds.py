@@ -25,6 +25,8 @@ RETITLE = (
 _SAY = f"add ::gain, ::loss, ::correction or ::unit=dB/m to the file's name, or {RETITLE}"
 _NEGATIVE = -0.05
 """In dB. A network analyser's noise takes a lossless cable this far below zero."""
+_DIPOLE_GAIN = 2.15
+"""In dBi; dBd are counted from it."""
 _NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "clamp", "gain")
 _VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
 # By the unit that an analyser shows with the table switched on.
@@ -58,6 +60,7 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
         values = 20 * np.log10(values)
     if kind == "antenna gain":
         megahertz = np.maximum(block.frequency(block.axis_of(column)), 1) / 1e6
+        values = values + _DIPOLE_GAIN * ("dbd" in title.text.lower())
         values = values - 20 * np.log10(megahertz) - ANTENNA_GAIN_TO_FACTOR
     # A factor is added by definition, but a negative one is often a raw S21.
     assumed = not kind or (kind == "factor" and bool(values.min() < _NEGATIVE))
@@ -104,6 +107,11 @@ def _named(title: Title) -> str:
 
 def _refuse_other_units(block: Block, title: Title, kind: str, values: Floats) -> None:
     base, says_db = title.unit.base if title.unit else "dB", "db" in title.text.lower()
+    if kind == "per length":
+        raise block.fault(
+            f"{_named(title)} is a loss for a given length; convert it to the length of your "
+            "cable, and title it `Loss (dB)`."
+        )
     if kind in _UNITS:
         known = base.startswith("dB") or (kind == "impedance" and base == "ohm")
         if kind == "impedance" and not title.unit and not says_db:

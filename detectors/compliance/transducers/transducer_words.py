@@ -21,7 +21,9 @@ _KINDS = {
     "calibration": r"dbuv ?/ ?(db)?fs|dbfs.*dbuv|dbuv.*dbfs",
     "clamp": r"db ?\(?pw|absorbing ?clamp|absorptionsmess|吸収クランプ",
     "magnetic": r"db ?\(?(s ?/ ?m|ua ?/ ?m|1 ?/ ?\(?ohm ?[·*.]? ?m\b)",
-    "antenna gain": r"dbi\b",
+    "antenna gain": r"db[id]\b",
+    "per length": rf"^(?!.*(anten|fa[ck]t|\bac?f\b)).*({_LOSS}|cable|kabel).*db ?(/|per) ?\d* ?"
+    r"(k?m|ft|feet|foot|met(er|re)s?)\b",
     "antenna": r"db ?\(?(uv|1|re 1)? ?(/|per) ?m\b|db ?\(?m ?\^?-1|antenn\w* ?fa[ck]t|\ba[c]?f\b"
     r"|fa[ct]t\w+ d\w*\W+anten|アンテナ(係数|ファクタ)"
     r"|天[线線](系数|係數|因子)|안테나 ?(계수|인자)",

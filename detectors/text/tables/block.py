@@ -197,7 +197,8 @@ def measure(cell: str) -> tuple[str, Unit | None] | None:
     parts = split_number(cell)
     if parts is None:
         return None
-    unit = parse_unit(parts[1] + "Hz" if parts[1] in ("k", "K", "M", "G") else parts[1])
+    word = "M" if parts[1].lower() == "meg" else parts[1]
+    unit = parse_unit(word + "Hz" if word in ("k", "K", "M", "G") else word)
     return (parts[0], unit) if unit else None
 
 

@@ -18,7 +18,7 @@ LEVELS = {
 }  # fmt: skip
 DETECTOR_KEY = r"(trace |scan |final )?(detector|detect(or)? type|det( type)?|detection)( mode)?"
 _UNIT_KEY = r"(y[- ]?(axis)?|level|ampl\w*|data|trace|rf|power|vertical)? ?units?"
-_IMPEDANCE_KEY = r"((rf )?input|ref\w*|system) ?(imp\w*\.?|z)|impedance|z0|zin"
+_IMPEDANCE_KEY = r"((rf )?input|ref\w*|system) ?(imp\w*\.?|z)( corr\w*)?|impedance|z0|zin"
 
 
 def declared_unit(block: Block) -> str:

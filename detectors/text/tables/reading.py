@@ -1,5 +1,6 @@
 """From a text file or a workbook to its tables."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from detectors.text.tables.workbooks import is_workbook, read_sheets
 
 Dialect = Callable[[str], str | None]
 """Rewrites one instrument's layout as a plain table, and returns None for any other text."""
+_BRACKETED_ROW = re.compile(r"(?m)^[ \t]*[(\[]+([-+.\deE ]+(?:,[-+.\deE ]+)+)[)\]]+,?[ \t]*$")
 
 
 class LayoutError(Exception):
@@ -33,7 +35,9 @@ def read_blocks(
             plain = next(filter(None, (dialect(text) for dialect in dialects)), text)
         except LayoutError as fault:
             raise error(f"{name}: {fault}") from None
-        found = find_blocks(plain, name, error, hints, "\t" if sheet and plain is text else None)
+        separator = "\t" if sheet and plain is text else None
+        # A script that prints its points writes rows like `(30.0, 12.5)`.
+        found = find_blocks(_BRACKETED_ROW.sub(r"\1", plain), name, error, hints, separator)
         blocks += [replace(each, label=sheet) for each in found] if len(sheets) > 1 else found
     if not blocks:
         raise error(f"{path}: it has no rows of a frequency and a value; check that it is a table.")

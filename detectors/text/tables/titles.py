@@ -132,7 +132,9 @@ def _title_cells(row: Row, widths: Collection[int]) -> Sequence[str]:
     if len(cells) == 1:
         ways = _other_splits(cells[0][:2000])
         cells = next((way for way in ways if len(way) in widths and _has_frequency(way)), ())
-    if len(cells) < 2 or _SETTING.fullmatch(cells[0]):
+    # `Mode,Frequency,Level` are titles, whereas `Domain,Frequency` is a setting.
+    titled = any(_FREQUENCY.fullmatch(_title(cell).name) for cell in cells[1:-1])
+    if len(cells) < 2 or (_SETTING.fullmatch(cells[0]) and not titled):
         return ()
     return () if any(is_number(c) or _BANDWIDTH_NOTE.fullmatch(c) for c in cells) else cells
 

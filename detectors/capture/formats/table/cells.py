@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 
+from detectors.capture.formats.table.clock_times import clock_time
 from detectors.capture.formats.table.shape import Shape
 from detectors.text.headings import parse_measure
-from detectors.text.numbers import clean, is_number, parse_number
+from detectors.text.numbers import clean, is_number, parse_number, parse_suffixed
 
 EMPTY = math.nan
 INVALID = math.inf
@@ -37,6 +38,14 @@ def read_cell(cell: str, shape: Shape) -> float:
 def read_value(cells: Sequence[str], column: int, shape: Shape) -> float:
     """A row's value in a column. One that carries its own unit comes in the base unit."""
     cell = cells[column] if column < len(cells) else ""
+    if shape.clock_origin is not None and column == shape.numeric[0] and cell:
+        stamp = clock_time(cell)
+        return stamp[0] - shape.clock_origin + stamp[1] if stamp else INVALID
+    if (
+        column in shape.suffixed
+        and (number := parse_suffixed(cell, shape.decimal or ".")) is not None
+    ):
+        return number
     if column not in shape.units or not cell:
         return read_cell(cell, shape)
     if is_number(cell) and column + 1 not in shape.numeric:

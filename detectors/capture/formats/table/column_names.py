@@ -22,9 +22,15 @@ _INNER_UNIT = re.compile(
     r"|(?:(?<=CH\d)|(?<=CH\d[ _-])|(?<=[^\W\d][ _-]))([mμunpk][VAs]|dB\w*)(?![^\W_])"
     r"|(?<=[a-z])(m[VA]|M[vas]|U[vs]|Ns)$"
 )
+# `x10^-3` may say that the values were multiplied or that they must be. `x10` is a probe.
+_POWER_OF_TEN = re.compile(r"(?i)(?<![a-z])[x×*] ?(10 ?(\^|\*\*|-\d)|1e[-+]?\d|0[.,]0+1)")
 
 
 def read_title(cell: str, row: Sequence[str]) -> Heading:
+    if not is_spice_trace(cell) and (power := _POWER_OF_TEN.search(cell)):
+        return Heading(
+            cell[: power.start()].strip(" ([") or cell, None, cell[power.start() :].strip(")]")
+        )
     if is_spice_trace(cell) and not _SYMBOL_AND_UNIT.fullmatch(cell):
         is_voltage = cell.lstrip("+-")[0] in "vV" and "#branch" not in cell
         is_product = re.search(r"\)\s*[*/]\s*[vViI]\w?\(", cell)

@@ -81,7 +81,7 @@ def is_table(path: Path, head: bytes) -> bool:
     # Logs and reports mix words with numbers; a capture that does so starts with its time.
     first, *others = find_titles(header, shape).headings
     if others:
-        return shape.numeric[0] == 0 and names_time(first)
+        return (shape.numeric[0] == 0 or shape.clock_origin is not None) and names_time(first)
     return names_frequency(first)
 
 
@@ -143,7 +143,7 @@ def _with_inputs(
     columns = [
         Candidate(
             column,
-            Heading(heading.name, Unit(shape.units[column])) if column in shape.units else heading,
+            _as_in_cells(path, heading, shape, column),
             read_column(lines, shape, column, _ROWS_FOR_ROLES),
         )
         for column, heading in zip(shape.numeric, headings, strict=True)
@@ -153,6 +153,19 @@ def _with_inputs(
         raise _spectrum(path, layout.dialect)
     header = frozenset(line.strip() for line in _header(lines, shape))
     return replace(layout, inputs=assign_roles(path, columns, settings), header=header)
+
+
+def _as_in_cells(path: Path, heading: Heading, shape: Shape, column: int) -> Heading:
+    """A unit in the cells themselves is trusted over the title."""
+    if column in shape.suffixed and heading.unit and heading.unit.factor != 1:
+        raise CaptureError(
+            f"{path}: both the title of column {column + 1} and its numbers have a prefix such as "
+            f"m or u. If only that of the numbers applies, write the title's unit as "
+            f"{heading.unit.base}."
+        )
+    if shape.clock_origin is not None and column == shape.numeric[0]:
+        return Heading(heading.name, Unit("s"))
+    return Heading(heading.name, Unit(shape.units[column])) if column in shape.units else heading
 
 
 def _header(lines: Sequence[str], shape: Shape) -> list[str]:

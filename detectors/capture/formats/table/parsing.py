@@ -94,7 +94,7 @@ class Parser:
         return values
 
     def _in_bulk(self, data: bytes) -> list[Floats] | None:
-        if self.shape.grouped or self.shape.units or not self.shape.separator.isascii():
+        if not (self.shape.is_plain and self.shape.separator.isascii()):
             return None
         if self.shape.interrupted and _HEADER_ROW.search(b"\n" + data):
             return None

@@ -22,6 +22,8 @@ _CURRENT_NAME = re.compile(
 _CODES_NAME = re.compile(r"(?i).*\b(codes?|counts?|lsb)\b.*|adc")
 _DIGITAL_NAME = re.compile(r"(?i)(ch\d_)?(d|dio|digital|pod|la) ?\d+(\W+d?\d+)?|digital.*")
 _ENVELOPE_NAME = re.compile(r"(?i).*(peak detect|envelope|(\b|_|\d)(min|max)(imum)?\b).*")
+_LONGEST_STEP = 0.01
+"""In seconds. A larger step in an untitled column is rather that of a sawtooth wave."""
 _IQ_NAMES = (("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary"))
 
 
@@ -74,6 +76,15 @@ class Candidate:
         steps = self.steps
         rises, drops = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
         return min(rises, drops) <= len(steps) / 50 + 1 and abs(rises - drops) >= 2
+
+    @property
+    def restarts(self) -> bool:
+        """Whether it counts seconds from zero again and again, as in a file of many records."""
+        rises = [b - a for a, b in pairwise(self.values) if b]
+        if len(rises) < len(self.values) / 3 or len(rises) < 2 or self.values[0]:
+            return False
+        alike = all(math.isclose(rise, rises[0], rel_tol=1e-3) for rise in rises)
+        return alike and 0 < rises[0] <= _LONGEST_STEP
 
     @property
     def is_frequency(self) -> bool:
@@ -129,7 +140,7 @@ def _as_clock(column: Candidate, leads: bool, numbered: bool, settings: Settings
     by_ones = may_count and steps.count(1) > 0.8 * len(steps)
     if whole and (_INDEX_NAME.fullmatch(heading.name) or by_ones):
         return Clock(column.column, None, counts=True)
-    if not named and (numbered or not (column.steady or heading.name == "X")):
+    if not named and (numbered or not (column.steady or column.restarts or heading.name == "X")):
         return None
     if heading.unknown_unit:
         return Clock(column.column, None, unknown_unit=heading.unknown_unit)

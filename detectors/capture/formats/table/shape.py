@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from detectors.capture.formats.table.clock_times import clock_time
 from detectors.text.headings import parse_unit
-from detectors.text.numbers import clean, decimal_mark, is_number, split_number
+from detectors.text.numbers import clean, decimal_mark, is_number, is_suffixed, split_number
 from detectors.text.rows import SPACES, detect_separator, split_line
 
 FEWEST_ROWS = 3
@@ -45,6 +46,10 @@ class Shape:
     """The columns in which every number is followed by its own unit, and that unit's base."""
     interrupted: bool = False
     """Further headers may stand among the samples. Their rows start with a word."""
+    suffixed: frozenset[int] = frozenset()
+    """The columns with numbers such as `1.2u`."""
+    clock_origin: int | None = None
+    """If the first numeric column holds times of day: the second that they are counted from."""
 
     def cells(self, line: str) -> tuple[str, ...]:
         cells = split_line(line, self.separator)
@@ -54,6 +59,10 @@ class Shape:
     def holds_samples(self, line: str) -> bool:
         cells = self.cells(line)
         filled = [cells[at] for at in self.numeric if at < len(cells) and cells[at]]
+        # `phase,0.000` above rows like `,0.31` is a setting.
+        if len(self.numeric) == 1 and not (self.words or self.beside):
+            if any(cells[: self.numeric[0]]):
+                return False
         return (
             len(filled) >= min(len(self.numeric), 2)
             and len(cells) <= self.width
@@ -61,7 +70,17 @@ class Shape:
         )
 
     def _is_value(self, cell: str) -> bool:
-        return is_number(cell) or bool(self.units and _base_after_number(cell))
+        return bool(
+            is_number(cell)
+            or (self.units and _base_after_number(cell))
+            or (self.suffixed and is_suffixed(cell))
+            or (self.clock_origin is not None and clock_time(cell))
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every cell is a number as a fast parser knows it."""
+        return not (self.grouped or self.units or self.suffixed) and self.clock_origin is None
 
 
 def find_shape(lines: Sequence[str]) -> Shape | None:
@@ -111,12 +130,19 @@ def _columns(body: Sequence[str], separator: str) -> Shape | None:
     width = Counter(map(len, rows)).most_common(1)[0][0]
     rows = [row for row in rows if len(row) == width]
     numeric, words, cells, units = [], set(), [], {}
+    suffixed, origin = set(), None
     for at in range(width):
         filled = [row[at] for row in rows if row[at]]
         numbers = [cell for cell in filled if is_number(cell) or OVERLOAD.fullmatch(clean(cell))]
+        # One such cell may be a typo, and the same one throughout is a label such as `3m`.
+        if len(set(short := list(filter(is_suffixed, filled)))) > 1:
+            suffixed.add(at)
+            numbers += short
         if len(numbers) > len(filled) / 2:
             numeric.append(at)
             cells += numbers
+        elif not numeric and (origin := _clock_origin(filled)) is not None:
+            numeric.append(at)
         elif base := _common(map(_base_after_number, filled)):
             numeric.append(at)
             cells += filled
@@ -131,7 +157,15 @@ def _columns(body: Sequence[str], separator: str) -> Shape | None:
     decimal = decimal_mark(cells, separator)
     if decimal == "." and any("," in cell for cell in cells):
         grouped = True
-    return Shape(separator, decimal, tuple(numeric), width, frozenset(words), grouped, units=units)
+    shape = Shape(separator, decimal, tuple(numeric), width, frozenset(words), grouped, units=units)
+    return replace(shape, suffixed=frozenset(suffixed), clock_origin=origin)
+
+
+def _clock_origin(cells: Sequence[str]) -> int | None:
+    """Only stamps that are finer than a second can time a capture; others belong to a log."""
+    stamps = [stamp for stamp in map(clock_time, cells) if stamp]
+    is_clock = len(stamps) > len(cells) / 2 and any(fraction for _, fraction in stamps)
+    return stamps[0][0] if is_clock else None
 
 
 def _base(word: str) -> str | None:

@@ -15,6 +15,7 @@ from detectors.text.tables.settings import setting
 _VBW = r"vbw|video (bw|bandwidth)"
 _TABLE_KEYS = (
     r"transducers?( factor| set)?", r"primary transducer", r"secondary transducer",
+    r"transducer input ?1", r"transducer input ?2",
     r"(amp\w* )?corrections?( state)?|ampcor", r"antenna( factor)?",
 )  # fmt: skip
 _OFFSET_KEYS = (
@@ -66,7 +67,7 @@ def _applied_corrections(block: Block) -> Iterator[str]:
     for key in _TABLE_KEYS:
         cells = setting(block.header, key)
         # Only R&S's "Transducer" is a list; after other keys, further settings may follow.
-        cells = cells if key == _TABLE_KEYS[0] else cells[:1]
+        cells = cells if key.startswith("transducer") else cells[:1]
         if tables := [cell for cell in cells if not _OFF.fullmatch(cell)]:
             yield f"the transducer {', '.join(tables)}"
     for key in _OFFSET_KEYS:

@@ -5,6 +5,7 @@ from detectors.spectrum.io.traces.dialects import (
     anritsu,
     fieldfox,
     ltspice_fft,
+    rs_final,
     sdr_sweeps,
     signalvu,
     tinysa,
@@ -13,5 +14,5 @@ from detectors.text.tables.reading import Dialect
 
 DIALECTS: tuple[Dialect, ...] = tuple(
     module.as_plain_table
-    for module in (aim_tti, anritsu, fieldfox, ltspice_fft, sdr_sweeps, signalvu, tinysa)
+    for module in (aim_tti, anritsu, fieldfox, ltspice_fft, rs_final, sdr_sweeps, signalvu, tinysa)
 )
