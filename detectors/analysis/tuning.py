@@ -19,7 +19,7 @@ from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
 from detectors.receiver.levels import SILENCE
 from detectors.spectrum.correcting import corrected_unit, total_db
-from detectors.spectrum.transducer_doubts import Doubt, dropped_doubts, sign_doubts
+from detectors.spectrum.transducer_doubts import Doubt, dropped_doubts, table_doubts
 
 Envelope = NDArray[np.float32]
 Progress = Callable[[float, float | None], None]
@@ -63,7 +63,7 @@ def level_scales(
     if corrections.offset:
         lines.append(f"offset {corrections.offset:+g} dB")
     total = total_db(where, corrections.transducers, corrections.offset or 0.0)
-    doubts = (*sign_doubts(corrections.transducers), *dropped_doubts(corrections.dropped or ()))
+    doubts = (*table_doubts(corrections.transducers), *dropped_doubts(corrections.dropped or ()))
     return [LevelScale(unit, reference + float(db), tuple(lines), doubts) for db in total]
 
 

@@ -13,8 +13,9 @@ from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
 from detectors.spectrum.transducer_doubts import (
+    DECIBELS_ASSUMED,
     SIGN_ASSUMED,
-    sign_doubts,
+    table_doubts,
     with_doubts,
     without_doubts,
 )
@@ -41,7 +42,7 @@ def corrected(measured: Spectrum, transducers: Sequence[Transducer], offset: flo
 
     warnings = unique((*measured.warnings, *_range_warnings(measured.frequency, transducers)))
     result = replace(_throughout(measured, add), warnings=warnings)
-    return with_doubts(result, sign_doubts(transducers))
+    return with_doubts(result, table_doubts(transducers))
 
 
 def as_measured(spectrum: Spectrum) -> Spectrum:
@@ -66,7 +67,8 @@ def as_measured(spectrum: Spectrum) -> Spectrum:
             warnings=tuple(notice for notice in part.warnings if notice.code != OUT_OF_RANGE),
         )  # fmt: skip
 
-    return without_doubts(_throughout(spectrum, remove), SIGN_ASSUMED)
+    measured = without_doubts(_throughout(spectrum, remove), SIGN_ASSUMED)
+    return without_doubts(measured, DECIBELS_ASSUMED)
 
 
 def total_db(frequency: Floats, transducers: Sequence[Transducer], offset: float) -> Floats:

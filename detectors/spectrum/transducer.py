@@ -37,6 +37,8 @@ class Transducer:
     """Straight lines against `log` or `linear` frequency."""
     sign_assumed: bool | None = None
     """Its file did not say whether to add or to subtract it."""
+    decibels_assumed: bool | None = None
+    """Its file may hold plain ratios."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

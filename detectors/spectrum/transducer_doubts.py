@@ -1,4 +1,4 @@
-"""What a table of unknown sign, or one that was left out, may do to the readings."""
+"""What a table of unknown sign or unit, or one that was left out, may do to the readings."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.spectrum.transducer import Transducer
 
 SIGN_ASSUMED = "sign-assumed"
+DECIBELS_ASSUMED = "decibels-assumed"
 DROPPED = "transducer-dropped"
 
 _POINTS = 128
@@ -28,16 +29,34 @@ class Doubt:
     bounds: tuple[Bound, ...]
 
 
-def sign_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
-    """Where a value is negative, the other sign reads higher by twice as much."""
+def table_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
     doubts = []
-    for table in (each for each in transducers if each.sign_assumed):
-        message = (
-            f"{table.name} does not say if it is a gain or a loss, so it was added. {_SAY_SIGN}"
-        )
-        notice = Notice.of(SIGN_ASSUMED, message, spare_pass=True)
-        doubts.append(Doubt(notice, _bound(notice, "low", table, -2)))
+    for table in transducers:
+        if table.sign_assumed:
+            doubts.append(_other_sign(table))
+        if table.decibels_assumed:
+            doubts.append(_as_ratio(table))
     return doubts
+
+
+def _other_sign(table: Transducer) -> Doubt:
+    """Where a value is negative, the other sign reads higher by twice as much."""
+    message = f"{table.name} does not say if it is a gain or a loss, so it was added. {_SAY_SIGN}"
+    notice = Notice.of(SIGN_ASSUMED, message, spare_pass=True)
+    return Doubt(notice, _bound(notice, "low", table, -2))
+
+
+def _as_ratio(table: Transducer) -> Doubt:
+    message = (
+        f"{table.name} may hold ratios, but its values were taken as dB. Export it in dB, or if "
+        "it is in dB, add ::unit=dB to the file's name."
+    )
+    notice = Notice.of(DECIBELS_ASSUMED, message, spare_pass=True, spare_fail=True)
+    taken = np.array(table.db)
+    meant = np.sign(taken) * 20 * np.log10(np.abs(taken))
+    highest = np.abs(meant) if table.sign_assumed else meant
+    low, high = (replace(table, db=tuple(each - taken)) for each in (highest, meant))
+    return Doubt(notice, _bound(notice, "low", low, 1) + _bound(notice, "high", high, -1))
 
 
 def dropped_subject(table: Transducer) -> str:

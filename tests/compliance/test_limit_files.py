@@ -115,7 +115,6 @@ def test_an_empty_cell_is_a_gap_and_bandwidths_follow_the_bands(tmp_path):
         ("Start (MHz),Stop (MHz),QP\n1,3,60\n9,3,50\n", "line 3.*not a range"),
         (KEYSIGHT.replace("Upper", "Lower"), "a lower limit"),
         (KEYSIGHT.replace("Offset,0", "Offset,-3"), "offset"),
-        ("1000000,-47\n9000000,-62\n", "::unit=dBm"),
         (CSV.replace("30,54", "l30,54"), "line 6"),
         ("f (MHz),qp\n1,60\n", "two or more rows"),
         ("f,level\n0.15,66\n30,60\n", "have no unit"),

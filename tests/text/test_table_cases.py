@@ -133,13 +133,16 @@ def test_limits(name, detector, unit, levels):
         (load_spectrum, "ltspice-fft.txt", "FFT.*cispr scan"),
         (load_spectrum, "ltspice-fft-cartesian.txt", "FFT.*cispr scan"),
         (load_spectrum, "tinysa-mhz.csv", "::MHz"),
-        (load_limit, "tinysa-limit.tbl", "::unit=dBm"),
         (load_transducer, "antenna-v-and-h.csv", "4 'V_AF.*5 'H_AF.*::column="),
     ],
 )
 def test_refusals_name_the_way_on(load, name, message):
     with pytest.raises(InputError, match=message):
         load(name)
+
+
+def test_a_tinysa_limit_is_doubted():
+    assert load_limit("tinysa-limit.tbl").doubts == ("limit-unit-assumed",)
 
 
 def test_100_khz_passes_a_120_khz_limit():

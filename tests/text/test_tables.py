@@ -69,7 +69,7 @@ def test_every_layout_reads_alike(tmp_path, read, title, layout, hints):
 @pytest.mark.parametrize(
     ("layout", "hints", "message"),
     [
-        ("Frequency,{}\n150,60.5\n30000,50\n", "", "have no unit; add ::Hz, ::kHz"),
+        ("Frequency,{}\n0.15,60.5\n30,50\n", "", "have no unit; add ::Hz, ::kHz"),
         ("Frequency (ms),{}\n150,60.5\n30000,50\n", "", "not frequencies"),
         ("MHz,{}\n0.15,60.5\n30,50\n", "::kHz", "another frequency unit"),
         ("MHz,{}\n0.15,60.5\n30,50\n", "::column=7", "no column of values '7'; choose from 2"),

@@ -18,7 +18,7 @@ from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.verdict.limit_warnings import unconfirmed_warnings
+from detectors.compliance.verdict.limit_warnings import limit_doubts, unconfirmed_warnings
 from detectors.core import options
 from detectors.core.errors import LimitError, SettingsError
 from detectors.core.notices import Notice, unique
@@ -115,7 +115,7 @@ def count_clicks(
     )
 
     notices += correction_warnings(scales[0], results, others)
-    notices += unconfirmed_warnings(limit)
+    notices += (*limit_doubts(limit), *unconfirmed_warnings(limit))
     for frequency, own in zip(chosen, timed, strict=False):
         notices += background_warnings(frequency, own, observation.duration)
     notices += timing.first_segment_warnings(capture)

@@ -110,6 +110,8 @@ class Limit:
     """What that file left unsaid, and how it was read."""
     method: str | None = None
     """How it is measured: a key of `methods.U_CISPR`."""
+    doubts: tuple[str, ...] | None = None
+    """The warning codes of those assumptions that are likely to be wrong."""
 
     def __repr__(self) -> str:
         return f"<Limit {self.name!r}: {'/'.join(self.detectors)} in {self.unit}>"

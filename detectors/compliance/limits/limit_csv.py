@@ -24,7 +24,13 @@ from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.text.decoding import MEBIBYTE
 from detectors.text.headings import Unit
-from detectors.text.tables.block import EMPTY, LOWEST_TOP_IN_HZ, Block, measure
+from detectors.text.tables.block import (
+    EMPTY,
+    LOWEST_TOP_IN_HZ,
+    LOWEST_TOP_OF_LEVELS,
+    Block,
+    measure,
+)
 from detectors.text.tables.hints import PLACE, parse_hints
 from detectors.text.tables.levels import DETECTOR_KEY, LEVELS, in_our_unit, stated_unit
 from detectors.text.tables.reading import only_block, read_blocks
@@ -77,16 +83,23 @@ def read_csv_limit(name: StrPath) -> Limit:
     unit, assumed = _unit_and_assumptions(block, columns)
     path = Path(file)
     limit = Limit(
-        path.stem, path.stem, unit, tuple(pieces), confidence=USERS_OWN, path=path, assumed=assumed
-    )
+        path.stem, path.stem, unit, tuple(pieces), confidence=USERS_OWN, path=path, assumed=assumed,
+        doubts=tuple(_doubts(block, columns, axes)) or None,
+    )  # fmt: skip
     return checked(limit, file)
 
 
 def _frequency(block: Block, column: int) -> Floats:
-    """Unlike other tables, a limit in bare hertz may end low, as one from 30 Hz to 10 kHz does."""
-    bare = block.frequency(column, lowest_top=9e3)
-    looks_like_khz = bare.min() in (9, 10, 150) or bare.max() == 30e3
-    return block.frequency(column) if looks_like_khz else bare
+    return block.frequency(column, LOWEST_TOP_OF_LEVELS)
+
+
+def _doubts(block: Block, columns: list[_Column], axes: list[Floats]) -> Iterator[str]:
+    """Conducted limits in kHz start at 9, 10 or 150, or end at 30000. One in dBm is negative."""
+    is_usual = np.min(axes) in (9, 10, 150) or np.max(axes) == 30e3
+    if is_usual and all(map(block.may_be_kilohertz, block.frequency_columns)):
+        yield "frequency-unit-assumed"
+    if not any(column.unit or (column.levels >= 0).any() for column in columns):
+        yield "limit-unit-assumed"
 
 
 def _has_bands(block: Block) -> bool:
@@ -137,11 +150,6 @@ def _unit_and_assumptions(block: Block, columns: list[_Column]) -> tuple[str, st
     units = {column.unit for column in columns if column.unit}
     if len(units) > 1:
         raise block.fault("the columns differ in unit; choose some with ::column=NUMBER.")
-    if not units and not any((column.levels >= 0).any() for column in columns):
-        raise block.fault(
-            "its levels are all negative and name no unit; add ::unit=dBm or another unit to the "
-            "file's name."
-        )
     assumed = []
     if any(column.detector is None for column in columns):
         assumed.append("It names no detector, so it is read as a quasi-peak limit.")

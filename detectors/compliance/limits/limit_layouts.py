@@ -68,6 +68,7 @@ def _ranges_in_cells(text: str) -> str | None:
 def _ends(cell: str, is_title: bool) -> tuple[str, str]:
     if is_title:
         return f"Start {cell}", f"Stop {cell}"
+    cell = cell.rstrip("*¹²³ ")  # The standards mark a slope with a footnote.
     found = _RANGE.fullmatch(cell)
     if not found:
         return cell, cell

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from detectors.compliance.transducers.transducer_columns import factor_column
-from detectors.compliance.transducers.transducer_kinds import factors
+from detectors.compliance.transducers.transducer_kinds import factors, may_be_ratio
 from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
 from detectors.core.errors import LimitError
 from detectors.core.outputs import StrPath
@@ -40,7 +40,8 @@ def load_transducer(path: StrPath) -> Transducer:
     _refuse_disorder(block, frequency)
     db, unit, assumed = factors(block, column)
     table = _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
-    return replace(table, sign_assumed=assumed or None)
+    ratio = unit == "dB" and may_be_ratio(block, column)
+    return replace(table, sign_assumed=assumed or None, decibels_assumed=ratio or None)
 
 
 def _refuse_disorder(block: Block, frequency: Floats) -> None:

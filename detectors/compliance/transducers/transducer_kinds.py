@@ -28,6 +28,7 @@ _NEGATIVE = -0.05
 _DIPOLE_GAIN = 2.15
 """In dBi; dBd are counted from it."""
 _NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "clamp", "gain")
+_RATIO = re.compile(r"\bratio\b|verh(ä|ae)ltnis|\brapport\b|倍率|分圧比|分压比")
 _VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
 # By the unit that an analyser shows with the table switched on.
 _VENDOR_KINDS = {
@@ -52,7 +53,7 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
     kind = _with_sign(block, "" if kind == "other" else kind)
     if block.hints.sign == "loss" and np.median(values) < _NEGATIVE:
         values = -values  # A loss is as often written as the negative gain.
-    _refuse_other_units(block, title, kind, values)
+    _refuse_other_units(block, title, kind)
     _refuse_doubt(block, title, kind, values)
     if kind == "impedance" and in_ohms:
         if (values <= 0).any():
@@ -65,6 +66,16 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
     # A factor is added by definition, but a negative one is often a raw S21.
     assumed = not kind or (kind == "factor" and bool(values.min() < _NEGATIVE))
     return (0.0 - values if kind in _SUBTRACTED else values), _UNITS.get(kind, "dB"), assumed
+
+
+def may_be_ratio(block: Block, column: int) -> bool:
+    """Whether the title and the values suggest a plain ratio, although dB is possible too."""
+    text = _with_unit(block, block.titles[column])[0].text.lower().replace("_", " ")
+    values = block.values(column)
+    if "db" in text or "log" in text or (values <= 0).any():
+        return False
+    is_magnitude = re.search(r"(?<![a-z])(s ?[1-4][1-4]|mag(nitude)?\b)", text)
+    return bool(_RATIO.search(text) or (is_magnitude and (values <= 1).all()))
 
 
 def _with_unit(block: Block, title: Title) -> tuple[Title, float]:
@@ -105,7 +116,7 @@ def _named(title: Title) -> str:
     return f"the column {title.text!r}" if title.text else "the column of values"
 
 
-def _refuse_other_units(block: Block, title: Title, kind: str, values: Floats) -> None:
+def _refuse_other_units(block: Block, title: Title, kind: str) -> None:
     base, says_db = title.unit.base if title.unit else "dB", "db" in title.text.lower()
     if kind == "per length":
         raise block.fault(
@@ -124,13 +135,6 @@ def _refuse_other_units(block: Block, title: Title, kind: str, values: Floats) -
         known = not is_linear and (base == "dB" or (base == "dBuV" and bool(kind)))
     if not known:
         raise block.fault(f"{_named(title)} is not a factor in dB; convert it, and {RETITLE}.")
-    is_magnitude = re.search(r"(?i)(?<![a-z])s ?[1-4][1-4]", title.text)
-    in_db = says_db or "log" in title.text.lower()
-    if is_magnitude and not in_db and ((values > 0) & (values <= 1)).all():
-        raise block.fault(
-            f"{_named(title)} may be a ratio and not dB; export it in dB, or if it is in dB, add "
-            "::unit=dB to the file's name."
-        )
 
 
 def _refuse_doubt(block: Block, title: Title, kind: str, values: Floats) -> None:

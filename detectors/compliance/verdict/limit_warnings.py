@@ -14,9 +14,15 @@ from detectors.compliance.verdict.traces import same_bandwidth
 from detectors.core.notices import Notice
 from detectors.core.ranges import Ranges, describe, intersect, union, within
 from detectors.core.units import format_hz
+from detectors.text.tables.block import HERTZ_ASSUMED
 
 _NEGLIGIBLE = 0.1
 """In dB."""
+_DOUBTS = {
+    "frequency-unit-assumed": HERTZ_ASSUMED,
+    "limit-unit-assumed": "Its levels are all negative and name no unit. They are read as dBµV, "
+    "but they may be dBm. Add ::unit=dBm or ::unit=dBuV to the file's name.",
+}
 
 
 def about_the_limit(findings: Findings, limit: Limit) -> Iterator[Notice]:
@@ -38,6 +44,13 @@ def about_the_limit(findings: Findings, limit: Limit) -> Iterator[Notice]:
     if limit.method == "mil461-lisn":
         yield from _lisn_correction(findings)
     yield from _uncertainty(findings, limit)
+
+
+def limit_doubts(limit: Limit) -> Iterator[Notice]:
+    """These withhold a verdict."""
+    for code, message in _DOUBTS.items():
+        if code in (limit.doubts or ()):
+            yield Notice.of(code, f"{limit.path}: {message}")
 
 
 def unconfirmed_warnings(limit: Limit) -> Iterator[Notice]:

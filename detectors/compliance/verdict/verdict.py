@@ -21,7 +21,7 @@ from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reasons, uncovered_ranges
 from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
-from detectors.compliance.verdict.limit_warnings import about_the_limit
+from detectors.compliance.verdict.limit_warnings import about_the_limit, limit_doubts
 from detectors.compliance.verdict.mains_cycle import with_mains_bounds
 from detectors.compliance.verdict.rules import Rules
 from detectors.core.notices import Notice, unique
@@ -145,7 +145,11 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
     )  # fmt: skip
     if limit is None or applied is None:
         return listing
-    open_questions = (*weighed.reasons, *inconclusive_reasons(findings, applied))
+    open_questions = (
+        *limit_doubts(limit),
+        *weighed.reasons,
+        *inconclusive_reasons(findings, applied),
+    )
     outcome = "fail" if weighed.fails else "pass"
     reasons = blocking(outcome, (*findings.spectrum.warnings, *open_questions))
     ambient_ranges = findings.ambient.near(applied, findings.asked, rules.ambient_clearance)

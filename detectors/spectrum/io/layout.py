@@ -208,8 +208,9 @@ def _write_correction(group: Node, axis: Node, correction: Correction) -> None:
         table = group.create_group(f"transducer_{number}")
         table.attrs["name"] = transducer.name.encode(errors="backslashreplace").decode()
         table.attrs["interpolation"] = transducer.interpolation
-        if transducer.sign_assumed:
-            table.attrs["sign_assumed"] = 1
+        for doubt in ("sign_assumed", "decibels_assumed"):
+            if getattr(transducer, doubt):
+                table.attrs[doubt] = 1
         table_axis = write_axis(table, TABLE_AXIS, transducer.frequency)
         _write_column(table, "factor", transducer.db, table_axis, transducer.unit)
 
@@ -225,6 +226,7 @@ def _read_correction(group: Node, db: Floats, measured: Mapping[str, Floats] | N
                 unit=str(table["factor"].attrs["units"]),
                 interpolation=str(table.attrs["interpolation"]),
                 sign_assumed=bool(table.attrs.get("sign_assumed")) or None,
+                decibels_assumed=bool(table.attrs.get("decibels_assumed")) or None,
             )
         )
     return Correction(

@@ -19,9 +19,15 @@ from detectors.text.tables.titles import Title
 
 LOWEST_TOP_IN_HZ = 100e3
 """A table without a unit that ends below this may as well be in kHz or MHz."""
+LOWEST_TOP_OF_LEVELS = 9e3
+"""A limit or a trace may really end this low, as one from 30 Hz to 10 kHz does."""
 HIGHEST_FREQUENCY = 1e12
 EMPTY = ("", "-")
 NO_READING = (*EMPTY, "nan", "--", "---", "n/a", "na", "#n/a", "-inf")
+HERTZ_ASSUMED = (
+    "Its frequencies name no unit. They are read as hertz, but they may be kHz or MHz. Add ::Hz, "
+    "::kHz or ::MHz to the file's name."
+)
 _BANDWIDTH = re.compile(r"(?i)rbw|(if ?|res\w*\.? ?|meas\w*\.? ?)?(bw|bandwidth)")
 _COUNTER = re.compile(r"(?i)(no|nr|num|n°|#|id|idx|index|point|row|sig|item|番号|序号)?\.?")
 _FREQUENCY_UNIT = r"(x[- ]?(axis)?|freq\w*|horizontal|f) ?units?"
@@ -126,6 +132,11 @@ class Block:
                 "::kHz, ::MHz or ::GHz to the file's name, or title them like `Frequency (MHz)`."
             )
         return np.round(hertz, 4)  # So that 4.65 MHz is 4650000 Hz exactly.
+
+    def may_be_kilohertz(self, column: int) -> bool:
+        return (
+            not self.frequency_unit(column) and self.frequency(column, 0).max() < LOWEST_TOP_IN_HZ
+        )
 
     def frequency_unit(self, column: int) -> Unit | None:
         title, given = self.titles[column], self.hints.frequency_unit

@@ -60,9 +60,9 @@ class Shape:
         cells = self.cells(line)
         filled = [cells[at] for at in self.numeric if at < len(cells) and cells[at]]
         # `phase,0.000` above rows like `,0.31` is a setting.
-        if len(self.numeric) == 1 and not (self.words or self.beside):
-            if any(cells[: self.numeric[0]]):
-                return False
+        alone = len(self.numeric) == 1 and not (self.words or self.beside)
+        if alone and any(cells[: self.numeric[0]]):
+            return False
         return (
             len(filled) >= min(len(self.numeric), 2)
             and len(cells) <= self.width

@@ -20,7 +20,7 @@ from detectors.spectrum.io.traces.trace_grid import with_grid
 from detectors.spectrum.io.traces.trace_settings import setting_warnings
 from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.text.decoding import MEBIBYTE
-from detectors.text.tables.block import NO_READING, Block
+from detectors.text.tables.block import LOWEST_TOP_OF_LEVELS, NO_READING, Block
 from detectors.text.tables.hints import Hints
 from detectors.text.tables.layout import find_blocks, is_marker_table
 from detectors.text.tables.reading import LayoutError, choose_table, read_blocks
@@ -76,8 +76,8 @@ def _frequency(blocks: list[Block]) -> Floats:
 def _own_frequency(block: Block) -> Floats:
     """Traces may stand side by side, each with its own column of frequencies."""
     first, *others = dict.fromkeys(map(block.axis_of, block.chosen_columns or [0]))
-    frequency = block.frequency(first)
-    if not all(np.array_equal(block.frequency(column), frequency) for column in others):
+    frequency = block.frequency(first, LOWEST_TOP_OF_LEVELS)
+    if not all(np.array_equal(block.frequency(column, 0), frequency) for column in others):
         raise block.fault(
             "its traces have different frequencies; choose one with --column from "
             f"{block.names(block.value_columns)}."

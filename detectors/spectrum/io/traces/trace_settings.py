@@ -9,7 +9,7 @@ from detectors.core.notices import Notice
 from detectors.core.units import format_hz
 from detectors.spectrum.io.traces.trace_grid import is_sweep
 from detectors.spectrum.spectrum import Spectrum
-from detectors.text.tables.block import NO_READING, Block
+from detectors.text.tables.block import HERTZ_ASSUMED, NO_READING, Block
 from detectors.text.tables.settings import setting
 
 _VBW = r"vbw|video (bw|bandwidth)"
@@ -29,6 +29,8 @@ _OFF = re.compile(
 
 def setting_warnings(block: Block, spectrum: Spectrum) -> Iterator[Notice]:
     name = block.table.name
+    if block.may_be_kilohertz(block.axis_of((block.chosen_columns or [0])[0])):
+        yield Notice.of("frequency-unit-assumed", f"{name}: {HERTZ_ASSUMED}")
     if _misses_frequencies(block, spectrum):
         known = not np.isnan(spectrum.rbw).any()
         yield Notice.of(
