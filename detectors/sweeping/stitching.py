@@ -160,7 +160,7 @@ class Stitcher:
         return placed
 
     def _radios_own(self, view: View) -> Floats:
-        """The most that images and mixing products may add to each reading; 0 without evidence of any."""
+        """The most that images and mixing products may add to each reading; 0 without evidence."""
         offset = view.frequency - view.center
         mirrored = np.clip(view.center - offset, view.frequency[0], view.frequency[-1])
         image = WORST_IMAGE * np.nan_to_num(view.at(mirrored))

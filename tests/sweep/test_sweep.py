@@ -92,8 +92,8 @@ def test_a_spur_that_moves_when_retuned_is_no_emission(table):
     radio = Mixing(plain.settings, plain.format, plain.tuner, plain.settle)
     seen = []
     swept = detectors.sweep(
-        radio, transducer=table, limit="cispr32-b-mains", top=2, detectors="pk,av", on_tuning=seen.append,
-        **QUICK, **SPAN,
+        radio, transducer=table, limit="cispr32-b-mains", top=2, detectors="pk,av",
+        on_tuning=seen.append, **QUICK, **SPAN,
     )  # fmt: skip
     assert max(each["av"].max() for each in seen) > 59
     assert swept["av"].max() < 30
