@@ -58,12 +58,12 @@ def main(names):
         with tempfile.TemporaryDirectory() as folder:
             unknown, given, after = prove(Path(folder), CASES[name])
         low, high = unknown.predicted.margin_range
-        error = given.predicted.margin - after.margin
-        good = abs(error) <= 3 and low <= after.margin <= high
+        error = given.predicted.margin - after
+        good = abs(error) <= 3 and low <= after <= high
         missed += not good
         print(
             f"| {name} | {unknown.margin:+.1f} | {given.predicted.margin:+.1f} | "
-            f"{after.margin:+.1f} | {error:+.1f} | {low:+.1f} to {high:+.1f} |"
+            f"{after:+.1f} | {error:+.1f} | {low:+.1f} to {high:+.1f} |"
             + ("" if good else f" MISSED: {given.predicted}, {after}, {unknown.filter.parts}"),
             flush=True,
         )

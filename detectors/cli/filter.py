@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from detectors.analysis.filters.filter_results import FilterDesign
     from detectors.bench.setup import Setup
 
-_Text, _Texts = str | None, list[str] | None
+_Text = str | None
+_Texts = list[str] | None
 
 
 @with_setup(options.MODES, mains="The supply frequency; none for a DC port.")

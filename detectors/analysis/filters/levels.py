@@ -117,7 +117,7 @@ def highest_in_bins(frequency: Floats, values: Floats, a_decade: int) -> NDArray
 
 def _with_true_peaks(spectrum: Spectrum, detector: str) -> Floats:
     """A line between two grid points reads low. Its shape in dB is a parabola, so that is known."""
-    level = np.maximum(np.asarray(spectrum[detector], float), SILENT)
+    level: Floats = np.maximum(np.asarray(spectrum[detector], float), SILENT)
     before, here, after = level[:-2], level[1:-1], level[2:]
     step = spectrum.step[1:-1]
     even = spectrum.frequency[2:] - spectrum.frequency[:-2] < 2.01 * step

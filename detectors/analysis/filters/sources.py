@@ -84,7 +84,7 @@ DIFFERENTIAL_DC = PlausibleSource((0.002, 100.0), (1e-6, 10e-3), 1e-6)
 
 
 def read_source(written: Written | Sequence[Written], flag: str) -> GivenSource:
-    listed = written if isinstance(written, list | tuple) else [written]
+    listed = [written] if isinstance(written, str) or not isinstance(written, Sequence) else written
     branches = tuple(
         {key: value for key, value in read_values(each, tuple(_UNITS), flag).items() if value}
         for each in listed

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 import detectors
 from tests.analysis.filters.simulation import example, simulate, wires
 
@@ -44,7 +46,7 @@ def same_parts(circuit):
 
 
 def prove(folder, case):
-    """The designs without and with the source impedance, and the second simulation's verdict."""
+    """The designs without and with the source impedance, and the second simulation's margin."""
     two = "v(neutral)" in case.netlist
     channels = {"line_channel": "v(line)", "neutral_channel": "v(neutral)"} if two else {}
     before = simulate(folder, case.netlist, wires(1 + two), "before")
@@ -53,4 +55,7 @@ def prove(folder, case):
     )
     given = unknown.what_if(**same_parts(unknown.filter), **case.source)
     after = simulate(folder, case.netlist, unknown.subcircuit, "after")
-    return unknown, given, detectors.check(detectors.scan(after, channel="all", **case.setup))
+    verdict = detectors.check(detectors.scan(after, channel="all", **case.setup))
+    # Not `verdict.margin`: of a short record, that prefers a certain failure to a larger one.
+    margins = [each.margin for found in verdict.emissions for each in found.readings.values()]
+    return unknown, given, float(np.nanmin(margins))

@@ -13,7 +13,7 @@ def test_the_prediction_holds(tmp_path, converter):
     assert unknown.outcome == "fail"
     assert unknown.margin < -30
     assert given.filter == unknown.filter
-    assert given.predicted.margin == pytest.approx(after.margin, abs=3)
+    assert given.predicted.margin == pytest.approx(after, abs=3)
     low, high = unknown.predicted.margin_range
-    assert 6 <= low <= after.margin <= high
+    assert 6 <= low <= after <= high
     assert not [each for each in unknown.warnings if each.code.startswith("channel")]
