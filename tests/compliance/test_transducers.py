@@ -125,7 +125,6 @@ def test_a_step_and_a_row_at_zero_hertz(load):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("MHz,Cable loss (dB)\n1,-1\n2,-2\n", "negative loss"),
         ("MHz,Preamp (dB)\n1,20\n2,20\n", "add or to subtract"),
         ("MHz,Gain/loss (dB)\n1,20\n2,20\n", "add or to subtract"),
         ("# preamplifier gain\nMHz,dB\n1,20\n2,20\n", "line 1.*suggests gain"),

@@ -102,6 +102,19 @@ def test_a_loss_per_length_is_no_factor(title):
         load_transducer(saved(f"MHz,{title}\n1,2\n10,6\n"))
 
 
+@pytest.mark.parametrize(
+    "head",
+    [
+        "MHz,Verlust", "MHz,Transmission loss (dB)", "MHz,Cable loss (dB)",
+        "# ohne Verstärkung\nMHz,dB", "# Number of points: 201\nMHz,dB",
+    ],
+)  # fmt: skip
+def test_negative_values_of_either_sign_give_no_pass(head):
+    table = saved(f"{head}\n0.1,-10\n40,-10\n")
+    assert outcome(flat(37), MAINS, transducer=table, stop="1M")[1] == {"sign-assumed"}
+    assert outcome(flat(37), MAINS, transducer=f"{table}::loss", stop="1M")[0] == "fail"
+
+
 def test_antenna_titles():
     def read(title, value):
         table = load_transducer(saved(f"MHz,{title}\n100,{value}\n200,{value}\n"))

@@ -28,6 +28,8 @@ _NEGATIVE = -0.05
 _DIPOLE_GAIN = 2.15
 """In dBi; dBd are counted from it."""
 _NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "clamp", "gain")
+_PLAINLY_GAIN = re.compile(r"(?i)gain|s ?21|transmission")
+"""Under any other word for a gain, a table has always opened. It gets the warning instead."""
 _RATIO = re.compile(r"\bratio\b|verh(ä|ae)ltnis|\brapport\b|倍率|分圧比|分压比")
 _VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
 # By the unit that an analyser shows with the table switched on.
@@ -54,7 +56,7 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
     if block.hints.sign == "loss" and np.median(values) < _NEGATIVE:
         values = -values  # A loss is as often written as the negative gain.
     _refuse_other_units(block, title, kind)
-    _refuse_doubt(block, title, kind, values)
+    _refuse_doubt(block, title, kind)
     if kind == "impedance" and in_ohms:
         if (values <= 0).any():
             raise block.fault("a transfer impedance in ohms must be above zero; or write dBohm.")
@@ -65,6 +67,7 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
         values = values - 20 * np.log10(megahertz) - ANTENNA_GAIN_TO_FACTOR
     # A factor is added by definition, but a negative one is often a raw S21.
     assumed = not kind or (kind == "factor" and bool(values.min() < _NEGATIVE))
+    assumed |= kind == "loss" and bool(np.median(values) < _NEGATIVE)
     return (0.0 - values if kind in _SUBTRACTED else values), _UNITS.get(kind, "dB"), assumed
 
 
@@ -137,15 +140,14 @@ def _refuse_other_units(block: Block, title: Title, kind: str) -> None:
         raise block.fault(f"{_named(title)} is not a factor in dB; convert it, and {RETITLE}.")
 
 
-def _refuse_doubt(block: Block, title: Title, kind: str, values: Floats) -> None:
+def _refuse_doubt(block: Block, title: Title, kind: str) -> None:
     """A wrong sign moves every reading by twice the factor."""
     if kind in ("either", "unclear"):
         raise block.fault(f"{_named(title)} could be to add or to subtract; {_SAY}.")
-    if kind == "loss" and np.median(values) < _NEGATIVE:
-        raise block.fault(f"{_named(title)} is a negative loss, which could mean either; {_SAY}.")
     if not kind:
         for row in block.header:
-            if (hint := kind_of(" ".join(row.cells))) in _NEEDS_TITLE:
+            hint = kind_of(line := " ".join(row.cells))
+            if hint in _NEEDS_TITLE and (hint != "gain" or _PLAINLY_GAIN.search(line)):
                 raise block.fault(
                     f"this line suggests {hint}, but {_named(title)} does not; {_SAY}.", row
                 )

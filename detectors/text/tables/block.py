@@ -111,7 +111,9 @@ class Block:
     def frequency(self, column: int | None = None, lowest_top: float = LOWEST_TOP_IN_HZ) -> Floats:
         """In Hz, in the file's order."""
         column = self.frequency_columns[0] if column is None else column
-        promised = self.quantity(_POINTS)
+        # People thin a table out and leave its comments as they are.
+        stated = [row for row in self.header if not row.cells[0].startswith("#")]
+        promised = settings.quantity(stated, _POINTS, self.table.decimal)
         if promised is not None and promised > len(self.rows):
             raise self.fault(
                 f"it promises {promised:g} points but holds {len(self.rows)}; export it again."
