@@ -40,7 +40,7 @@ def write_capture(path: Path, style: str, megabytes: float) -> None:
 
 def read_with_cispr(path: Path, style: str) -> float:
     from detectors.capture.opening import open_capture
-    from detectors.capture.registry import formats
+    from detectors.capture.recognition.registry import formats
 
     list(formats())
     started = time.perf_counter()

@@ -12,9 +12,9 @@ from detectors.capture.opening import inspect_capture
 from detectors.capture.recording import ReadOptions
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.paths import shown
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
-from detectors.core.paths import shown
 from detectors.core.ranges import union
 from detectors.core.units import format_hz, format_quantity, format_seconds
 from detectors.receiver.bands import BANDS, Band

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from detectors.core.errors import InputError
-from detectors.core.outputs import StrPath, replacing
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.text.decoding import read_text
 from detectors.version import __version__
 

@@ -18,7 +18,7 @@ import pytest
 from detectors import signals
 from detectors.capture.samples import BinaryFile
 from detectors.cli.main import run
-from detectors.core.outputs import replacing
+from detectors.core.files.outputs import replacing
 from detectors.spectrum.io.guarded_file import GuardedFile
 from tests.portable import WINDOWS, try_symlink
 

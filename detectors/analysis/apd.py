@@ -14,9 +14,9 @@ from detectors.bench.setup import Setup
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.paths import shown
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
-from detectors.core.paths import shown
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds, parse_positive
 from detectors.receiver.bands import NOISE_PER_6DB_BANDWIDTH

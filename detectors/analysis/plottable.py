@@ -1,13 +1,22 @@
 """`plot()` for the analyses' results."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
-from detectors.core.outputs import StrPath
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def check_plot(path: StrPath, inputs: Sequence[Path], output: StrPath | None) -> None:
+    """Refuse before a long scan the picture that could not be saved after it."""
+    from detectors.report.figures import check_plot_path
+
+    check_plot_path(path, inputs, output)
 
 
 class Plottable:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.capture.capture import Capture
-from detectors.capture.stopping import kept_when_stopped
+from detectors.capture.live.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.core.errors import LimitError
 from detectors.core.notices import Notice

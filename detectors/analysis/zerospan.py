@@ -19,9 +19,9 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.paths import shown
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
-from detectors.core.paths import shown
 from detectors.core.ranges import Floats
 from detectors.core.units import LEVEL_UNITS, format_hz, format_seconds, parse_positive
 from detectors.receiver.envelope import EnvelopeStream, QuasiPeakTracker, stream_envelope

@@ -19,11 +19,11 @@ from detectors.bench.calibration import (
 from detectors.bench.keywords import takes_options
 from detectors.bench.measuring import Progress
 from detectors.bench.setup import Setup
+from detectors.capture.live.stopping import on_stop_signals
 from detectors.capture.opening import CaptureLike, as_capture
-from detectors.capture.stopping import on_stop_signals
 from detectors.core import options
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath, refuse_inputs
+from detectors.core.files.outputs import StrPath, refuse_inputs
 from detectors.core.units import parse_positive
 from detectors.sweeping.calibrating import Calibrator, parse_density, refuse_unreachable
 from detectors.sweeping.calibration_record import record_lines

@@ -7,7 +7,7 @@ from detectors.bench.keywords import takes_options
 from detectors.bench.measuring import SpectrumLike
 from detectors.bench.setup import Setup
 from detectors.core import options
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.report import reports
 from detectors.report.figures import warn
 

@@ -21,7 +21,7 @@ from detectors.bench.setup import Setup
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.report.figures import check_plot_path, save_plot, warn
 from detectors.spectrum.spectrum import Spectrum
 

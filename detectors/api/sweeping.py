@@ -7,7 +7,7 @@ from detectors.bench.keywords import takes_options
 from detectors.bench.measuring import Progress
 from detectors.bench.setup import Setup
 from detectors.core import options
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.report.figures import check_plot_path, save_plot, warn
 from detectors.spectrum.spectrum import Spectrum
 from detectors.sweeping.radios.choosing import choose_radio

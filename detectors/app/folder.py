@@ -12,7 +12,7 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import inspect_capture
 from detectors.capture.recording import ReadOptions
 from detectors.core.errors import InputError, OutputError
-from detectors.core.outputs import StrPath, replacing
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.text.tables.hints import split_name
 
 LARGEST_UPLOAD = 4 << 30

@@ -16,8 +16,8 @@ from detectors.compliance.limits.limit_files import is_built_in
 from detectors.compliance.transducers.corrections import is_none
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import replacing
 from detectors.core.options import OPTIONS
-from detectors.core.outputs import replacing
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.tables.hints import file_of
 

@@ -10,13 +10,13 @@ from itertools import islice
 from pathlib import Path
 
 from detectors.app.folder import Folder
-from detectors.capture import bystanders
 from detectors.capture.formats.arrays.hdf5 import is_result_file
 from detectors.capture.opening import read_head
-from detectors.capture.survey import description_of, may_be_capture
-from detectors.core import windows
+from detectors.capture.recognition import bystanders
+from detectors.capture.recognition.survey import description_of, may_be_capture
 from detectors.core.errors import InputError
-from detectors.core.stamps import file_stamp
+from detectors.core.files import windows
+from detectors.core.files.stamps import file_stamp
 
 MOST_FILES = 5000
 SETTLING = 1.5

@@ -4,8 +4,8 @@ import threading
 import webbrowser
 
 from detectors.app.web.server import Server
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
-from detectors.core.outputs import StrPath
 
 
 @names_keywords

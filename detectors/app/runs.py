@@ -22,9 +22,9 @@ from detectors.compliance.verdict.emissions import decibels
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
 from detectors.core.errors import InputError
-from detectors.core.stamps import file_stamp
+from detectors.core.files.stamps import file_stamp
 from detectors.receiver.provenance import sha256_of
-from detectors.report.content.spectrum_chart import capture_names, narrowing, shown_outcome
+from detectors.report.charts.spectrum_chart import capture_names, narrowing, shown_outcome
 from detectors.spectrum.details import Details
 from detectors.spectrum.io.result_file import change_details, read_result
 from detectors.spectrum.spectrum import Spectrum

@@ -13,7 +13,7 @@ from detectors.app.runs import Runs
 from detectors.bench.measuring import measure
 from detectors.bench.setup import make_setup
 from detectors.compliance.limits.limit_files import search_limits
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 
 SAMPLE, SAMPLE_LIMIT = "synthetic-converter.isf", "cispr32-b-mains"
 _SAMPLE_RATE = 100e6

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.core.errors import OutputError
-from detectors.core.locks import try_lock
-from detectors.core.outputs import BusyError, refuse_inputs, working_files, write_error
+from detectors.core.files.locks import try_lock
+from detectors.core.files.outputs import BusyError, refuse_inputs, working_files, write_error
 
 STATE = ".cispr-batch"
 SUMMARY = "summary.csv"

@@ -11,10 +11,10 @@ from markupsafe import Markup
 from detectors.batch.folder import INDEX, PAGES, SUMMARY, page_name
 from detectors.batch.summary import Row, Summary
 from detectors.bench.setup import Setup
-from detectors.compliance.verdict import choices
+from detectors.compliance.verdict.plan import choices
+from detectors.core.files.outputs import replacing
 from detectors.core.outcome import WORST_FIRST
-from detectors.core.outputs import replacing
-from detectors.report.content.chart import outcome_color
+from detectors.report.charts.chart import outcome_color
 from detectors.report.content.wording import CAVEAT, detail_pairs, plain
 from detectors.report.render.templating import render
 from detectors.version import __version__
@@ -30,7 +30,7 @@ _ERROR_COLOR = "#6a1b9a"
 
 
 def write_page(path: Path, verdict: "Verdict") -> None:
-    from detectors.report.content.spectrum_chart import capture_names
+    from detectors.report.charts.spectrum_chart import capture_names
     from detectors.report.notebook import as_html
 
     text = render(

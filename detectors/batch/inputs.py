@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from detectors.batch.folder import INDEX, STATE, SUMMARY, ResultsFolder
-from detectors.capture.survey import description_of
+from detectors.capture.recognition.survey import description_of
 from detectors.core.errors import CaptureError, OutputError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 
 _OUR_SUFFIXES = (".h5", ".html", ".partial")
 

@@ -17,7 +17,7 @@ from detectors.batch.folder import ResultsFolder
 from detectors.batch.inputs import common_folder
 from detectors.batch.records import SKIPPED, Record, output_stamp
 from detectors.core.errors import OutputError
-from detectors.core.outputs import replacing, same_file, write_error
+from detectors.core.files.outputs import replacing, same_file, write_error
 
 FORMAT = "cispr-detectors-batch"
 FORMAT_VERSION = 1

@@ -18,12 +18,12 @@ from detectors.batch.records import SKIPPED, Answer, Job, Record, Task, failure
 from detectors.batch.summary import Row, Summary, severity, write_summary
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
-from detectors.capture.survey import samples_of
+from detectors.capture.recognition.survey import samples_of
 from detectors.core import options
 from detectors.core.errors import CaptureError, InputError
-from detectors.core.forcing import is_forced
-from detectors.core.outputs import StrPath
-from detectors.core.stamps import file_stamp
+from detectors.core.files.forcing import is_forced
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.stamps import file_stamp
 
 Progress = Callable[[float, float], None]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from detectors.bench.setup import Setup
 from detectors.capture.opening import as_capture
-from detectors.capture.registry import format_named
-from detectors.compliance.verdict.limit_mismatch import refuse_other_rules
+from detectors.capture.recognition.registry import format_named
+from detectors.compliance.verdict.reasons.limit_mismatch import refuse_other_rules
 from detectors.core.errors import InputError
 from detectors.receiver.ranges import usable_range, wanted_pieces
 from detectors.receiver.sweeps import MOST_POINTS, Tuning, plan_sweeps

@@ -6,7 +6,7 @@ from typing import Literal
 
 from detectors.batch.folder import ResultsFolder
 from detectors.bench.setup import Setup
-from detectors.core.stamps import Stamp, file_stamp, has_change_time
+from detectors.core.files.stamps import Stamp, file_stamp, has_change_time
 
 SKIPPED = "skipped"
 

@@ -8,8 +8,8 @@ from detectors.bench.judging_record import with_record
 from detectors.bench.measuring import judge
 from detectors.bench.setup import Setup
 from detectors.compliance.verdict.between_points import open_cells
-from detectors.compliance.verdict.choices import open_choices
 from detectors.compliance.verdict.findings import Findings
+from detectors.compliance.verdict.plan.choices import open_choices
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.spectrum.io import layout

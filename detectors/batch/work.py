@@ -27,15 +27,15 @@ from detectors.capture.capture import Capture
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats import table
 from detectors.capture.opening import as_capture, read_head
-from detectors.capture.registry import UnknownFormatError, detect_format
-from detectors.capture.survey import find_captures
+from detectors.capture.recognition.registry import UnknownFormatError, detect_format
+from detectors.capture.recognition.survey import find_captures
 from detectors.compliance.verdict.emissions import decibels
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError, OutputError
-from detectors.core.forcing import forcing
-from detectors.core.outputs import BusyError, DiskFullError, write_error
-from detectors.core.paths import without_folders
-from detectors.core.stamps import file_stamp
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import BusyError, DiskFullError, write_error
+from detectors.core.files.paths import without_folders
+from detectors.core.files.stamps import file_stamp
 from detectors.receiver.provenance import sample_file
 from detectors.spectrum.io import layout
 from detectors.spectrum.io.result_file import read_result, rewriting

@@ -14,8 +14,8 @@ from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture, read_options
 from detectors.core.errors import CaptureError, SettingsError
-from detectors.core.outputs import StrPath
-from detectors.core.paths import shown
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.paths import shown
 from detectors.core.units import format_hz, parse_positive, parse_quantity
 from detectors.receiver.bands import band_at
 from detectors.receiver.ranges import usable_range

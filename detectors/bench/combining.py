@@ -10,11 +10,11 @@ from detectors.bench.measuring import SpectrumLike, ambient_for, files_of, judge
 from detectors.bench.setup import Setup
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
-from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.plan.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import LimitError
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import hull
 from detectors.spectrum.io.result_file import write_spectrum
 from detectors.spectrum.merge.merge_checks import name_of

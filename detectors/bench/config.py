@@ -9,8 +9,8 @@ from typing import Any
 from detectors.compliance.limits.limit_files import is_built_in
 from detectors.compliance.transducers.corrections import is_none
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.options import OPTIONS, Kind
-from detectors.core.outputs import StrPath
 from detectors.text.tables.hints import split_name
 from detectors.text.toml_files import load_toml
 

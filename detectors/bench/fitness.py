@@ -5,9 +5,12 @@ from functools import partial
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.verdict.advice import Task, capture_advice
-from detectors.compliance.verdict.choices import applied_limit
-from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
+from detectors.compliance.verdict.plan.choices import applied_limit
+from detectors.compliance.verdict.reasons.advice import Task, capture_advice
+from detectors.compliance.verdict.reasons.limit_mismatch import (
+    refuse_other_range,
+    refuse_other_unit,
+)
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice
 from detectors.core.ranges import EVERYTHING, describe, intersect, subtract, union

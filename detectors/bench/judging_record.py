@@ -14,10 +14,10 @@ from detectors.bench.setup import Setup
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import is_built_in, load_limit
 from detectors.compliance.limits.limit_parts import checked
-from detectors.compliance.verdict.rules import Rules, verdict_rules
+from detectors.compliance.verdict.plan.rules import Rules, verdict_rules
 from detectors.core.errors import InputError, LimitError, SpectrumError
+from detectors.core.files.paths import file_of, shown
 from detectors.core.notices import Notice, unique
-from detectors.core.paths import file_of, shown
 from detectors.core.plain_values import UnknownFieldError, from_plain, to_plain
 from detectors.spectrum.spectrum import Spectrum
 

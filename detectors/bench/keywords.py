@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from detectors.bench.setup import make_setup
-from detectors.core import forcing
+from detectors.core.files import forcing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.options import KEY_OF, OPTIONS
 

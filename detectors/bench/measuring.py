@@ -14,15 +14,18 @@ from detectors.bench.judging_record import (
 )
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
+from detectors.capture.live.stopping import kept_when_stopped
 from detectors.capture.opening import CaptureLike, as_capture
-from detectors.capture.stopping import kept_when_stopped
 from detectors.compliance.transducers.corrections import Corrections, apply_corrections
-from detectors.compliance.verdict.choices import applied_limit
-from detectors.compliance.verdict.judged_ranges import asked_ranges
-from detectors.compliance.verdict.limit_mismatch import refuse_other_rules, refuse_other_unit
+from detectors.compliance.verdict.plan.choices import applied_limit
+from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
+from detectors.compliance.verdict.reasons.limit_mismatch import (
+    refuse_other_rules,
+    refuse_other_unit,
+)
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import intersect
 from detectors.core.units import LEVEL_UNITS
 from detectors.spectrum.correcting import corrected_unit

@@ -22,11 +22,11 @@ from detectors.compliance.transducers.corrections import (
     is_none,
     load_corrections,
 )
-from detectors.compliance.verdict.rules import Rules, verdict_rules
+from detectors.compliance.verdict.plan.rules import Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.options import KEY_OF, OPTIONS, TRACE
-from detectors.core.outputs import StrPath
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
 from detectors.spectrum.details import Details

@@ -14,8 +14,8 @@ from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.samples import Block, Samples
 from detectors.capture.tally import Tally
 from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.files.stamps import Stamp, file_stamp
 from detectors.core.notices import Notice, unique
-from detectors.core.stamps import Stamp, file_stamp
 from detectors.core.units import format_hz
 
 LARGEST_SAMPLE = 1e12

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
+from detectors.capture.live.pipe import is_pipe, pipe_name
 from detectors.capture.packed import read_packed
-from detectors.capture.pipe import is_pipe, pipe_name
+from detectors.capture.recognition.registry import HEAD_BYTES, format_named, is_packed, plain_format
 from detectors.capture.recording import Channel, Channels, ReadOptions, Recording
-from detectors.capture.registry import HEAD_BYTES, format_named, is_packed, plain_format
 from detectors.capture.samples import ArraySamples
 from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
-from detectors.core.outputs import StrPath
 from detectors.core.units import parse_positive, parse_quantity
 
 CaptureLike = StrPath | Capture | NDArray[Any]

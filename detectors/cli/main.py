@@ -24,10 +24,12 @@ from detectors.core.keyword_errors import flags_in_errors
 from detectors.version import __version__
 
 # Each module has a function `command` or a Typer `app`, and imports heavy packages only when run.
-COMMANDS = (
-    "scan", "sweep", "info", "check", "limits", "merge", "export", "calibrate", "report", "batch",
-    "zerospan", "apd", "clicks", "modes", "filter", "lisn", "plc", "selftest", "generate", "app",
+_MODULES = (
+    "scan", "sweep", "info", "results.check", "limits", "results.merge", "results.export",
+    "calibrate", "results.report", "batch", "analysis.zerospan", "analysis.apd", "analysis.clicks",
+    "analysis.modes", "analysis.filter", "analysis.lisn", "plc", "selftest", "generate", "app",
 )  # fmt: skip
+COMMANDS = {module.rpartition(".")[2]: module for module in _MODULES}
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -39,8 +41,8 @@ def build_app(only: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in [only] if only in COMMANDS else COMMANDS:
-        module = import_module(f"detectors.cli.{name}")
+    for name in [only] if only and only in COMMANDS else COMMANDS:
+        module = import_module(f"detectors.cli.{COMMANDS[name]}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
         else:

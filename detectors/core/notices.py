@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from detectors.core.paths import without_folders
+from detectors.core.files.paths import without_folders
 
 _CATALOGUE = Path(__file__).with_name("warning_codes")
 

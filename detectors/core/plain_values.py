@@ -10,7 +10,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from detectors.core.paths import shown
+from detectors.core.files.paths import shown
 
 _NOT_FINITE = ("inf", "-inf", "nan")
 

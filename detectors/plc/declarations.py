@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.plc.inputs import PlanError
 from detectors.plc.items import DECLARED, Item
 from detectors.text.toml_files import load_toml

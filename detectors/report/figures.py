@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from detectors.core.errors import OutputError
+from detectors.core.files.outputs import StrPath, refuse_inputs, replacing
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath, refuse_inputs, replacing
 
 if TYPE_CHECKING:
-    from detectors.report.content.chart import Chart
+    from detectors.report.charts.chart import Chart
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _WIDTH, _MARGIN, _TYPE_SIZE = 720.0, 12.0, 9.5
@@ -57,12 +57,7 @@ def warn(notices: Iterable[Notice]) -> None:
 
 
 def charts_of(result: Any) -> "list[Chart]":
-    from detectors.report.content import (
-        analysis_charts,
-        click_charts,
-        filter_charts,
-        spectrum_chart,
-    )
+    from detectors.report.charts import analysis_charts, click_charts, filter_charts, spectrum_chart
 
     if isinstance(result, list | tuple):
         return spectrum_chart.overlay_charts([spectrum_chart.as_verdict(each) for each in result])
@@ -89,7 +84,7 @@ def save_charts(
 ) -> tuple[Notice, ...]:
     """One picture with the charts below each other."""
     check_plot_path(path)
-    from detectors.report.content.chart import MUTED
+    from detectors.report.charts.chart import MUTED
     from detectors.report.render.fonts import Lettering
     from detectors.report.render.pdf_page import ChartFrame, PdfPage, house_style
 

@@ -9,16 +9,16 @@ from detectors.bench.setup import make_setup
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
-from detectors.report.content import spectrum_sections as sections
-from detectors.report.content.chart import MUTED, Chart, outcome_color
-from detectors.report.content.document import facts
-from detectors.report.content.spectrum_chart import (
+from detectors.core.files.outputs import StrPath
+from detectors.report.charts.chart import MUTED, Chart, outcome_color
+from detectors.report.charts.spectrum_chart import (
     as_verdict,
     overlay_charts,
     result_name,
     spectrum_chart,
 )
+from detectors.report.content import spectrum_sections as sections
+from detectors.report.content.document import facts
 from detectors.report.content.tables import emission_table
 from detectors.report.content.wording import shortened
 from detectors.report.figures import charts_of, save_plot, warn

@@ -13,19 +13,19 @@ from detectors.bench.judging_record import with_stored_limit
 from detectors.bench.measuring import SpectrumLike, files_of, judge, open_spectrum
 from detectors.bench.setup import Setup
 from detectors.compliance.transducers.corrections import Corrections
-from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.plan.rules import Rules
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath, refuse_inputs, replacing
+from detectors.core.files.paths import shown_apart
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath, refuse_inputs, replacing
-from detectors.core.paths import shown_apart
 from detectors.report import figures
+from detectors.report.charts.chart import Chart
+from detectors.report.charts.spectrum_chart import MOST_RESULTS, overlay_charts, result_name
 from detectors.report.content.assessment_sections import assessment_blocks
-from detectors.report.content.chart import Chart
 from detectors.report.content.click_sections import click_blocks
 from detectors.report.content.detail_sections import closing_blocks, opening_blocks, split_details
 from detectors.report.content.document import Block, Document, Heading
-from detectors.report.content.spectrum_chart import MOST_RESULTS, overlay_charts, result_name
 from detectors.report.content.spectrum_sections import comparison_blocks, verdict_blocks
 from detectors.report.content.stored_parts import require_drawable
 from detectors.report.content.t84_sections import t84_blocks

@@ -5,11 +5,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from detectors.capture.overwriting import is_synthetic
+from detectors.capture.recognition.overwriting import is_synthetic
 from detectors.capture.samples import Block
 from detectors.core.errors import OutputError
-from detectors.core.forcing import forcing
-from detectors.core.outputs import StrPath, replacing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.signals.sampling import pieces
 
 SUFFIXES = (".npz", ".npy", ".csv", ".isf")

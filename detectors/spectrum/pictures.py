@@ -10,7 +10,7 @@ from typing import IO
 from PIL import Image, ImageOps
 
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 
 LARGEST_FILE = 50_000_000
 MOST_PIXELS = 80_000_000

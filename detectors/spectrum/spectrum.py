@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from detectors.core.bounds import Bound
 from detectors.core.errors import SettingsError
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.paths import file_of, shown
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
-from detectors.core.paths import file_of, shown
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import display_unit, format_hz
 from detectors.spectrum.details import Details
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from detectors.compliance.limits.limit import Limit
-    from detectors.core.outputs import StrPath
+    from detectors.core.files.outputs import StrPath
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from detectors.core.paths import shown
+from detectors.core.files.paths import shown
 from detectors.core.units import display_unit, format_hz
 
 # By a factor's unit: the unit of the readings that it takes, and the one that it gives.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from detectors.bench.setup import Setup
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.files.paths import shown
 from detectors.core.notices import Notice
-from detectors.core.paths import shown
 from detectors.spectrum.transducer import CALIBRATION
 from detectors.sweeping.radios.radio import RadioSettings
 from detectors.sweeping.views import Ripple

@@ -64,7 +64,7 @@ class Stretch:
         for first, last in self.allowed:
             reachable |= within(self.frequency, ((first - self.reach, last + self.reach),))
         for index in np.flatnonzero((views < 2) & reachable):
-            while views[index] < 2 and (extra := self._filler(index, views, centers)):
+            while views[index] < 2 and (extra := self._filler(int(index), views, centers)):
                 centers.append(extra)
                 views += self.sees(extra, self.frequency)
         return sorted(centers)

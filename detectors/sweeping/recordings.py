@@ -16,7 +16,7 @@ from detectors.capture.formats.sdr.sigmf import DATA, META
 from detectors.capture.opening import as_capture
 from detectors.capture.recording import ReadOptions
 from detectors.core.errors import OutputError
-from detectors.core.outputs import StrPath, write_error
+from detectors.core.files.outputs import StrPath, write_error
 from detectors.sweeping.radios.radio import Cancelled, Radio
 
 ATTEMPTS = 3

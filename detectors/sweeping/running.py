@@ -14,13 +14,16 @@ import numpy as np
 from detectors.bench.judging_record import with_judging_record
 from detectors.bench.measuring import Progress, judge
 from detectors.bench.setup import Setup
-from detectors.capture.stopping import on_stop_signals
+from detectors.capture.live.stopping import on_stop_signals
 from detectors.compliance.transducers.corrections import apply_corrections
-from detectors.compliance.verdict.limit_mismatch import refuse_other_rules, refuse_other_unit
+from detectors.compliance.verdict.reasons.limit_mismatch import (
+    refuse_other_rules,
+    refuse_other_unit,
+)
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError, SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import parse_positive, parse_quantity
 from detectors.receiver.settings import DEFAULT_DETECTORS

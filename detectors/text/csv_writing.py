@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import TextIO
 
-from detectors.core.outputs import StrPath, replacing
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.text.numbers import clean
 
 _FORMULA_STARTS = ("=", "+", "-", "@")

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from detectors.core.errors import InputError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 
 MEBIBYTE = 1 << 20
 DEFAULT_SIZE_LIMIT = 64 * MEBIBYTE

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from detectors.core.errors import InputError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.text.decoding import DEFAULT_SIZE_LIMIT, read_text
 from detectors.text.headings import parse_measure
 from detectors.text.numbers import clean, decimal_mark, is_number, is_suffixed, parse_number

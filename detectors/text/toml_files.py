@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from detectors.core.errors import InputError
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, NoticeWarning
-from detectors.core.outputs import StrPath
 from detectors.text.decoding import MEBIBYTE, detect_encoding, read_text
 
 TOML_SIZE_LIMIT = MEBIBYTE

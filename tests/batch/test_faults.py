@@ -14,7 +14,7 @@ from detectors import InputError, scan_many
 from detectors.batch import work
 from detectors.batch.folder import ResultsFolder
 from detectors.batch.local import share_cores
-from detectors.core.outputs import replacing
+from detectors.core.files.outputs import replacing
 from detectors.spectrum.io.guarded_file import GuardedFile
 from tests.batch.archives import (
     FLAGS,

@@ -10,7 +10,7 @@ import pytest
 
 from detectors import InputError, version
 from detectors.batch import work as worker
-from detectors.core import stamps
+from detectors.core.files import stamps
 from tests.batch.archives import (
     contents,
     margins,

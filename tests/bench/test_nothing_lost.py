@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import detectors
-from detectors.capture.survey import may_be_capture
-from detectors.core.paths import shown, shown_apart, without_folders
+from detectors.capture.recognition.survey import may_be_capture
+from detectors.core.files.paths import shown, shown_apart, without_folders
 from detectors.report.render import fonts
 from tests.bench.tones import HOUSE, write_tone
 

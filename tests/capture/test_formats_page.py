@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from detectors.capture.formats.sdr import raw
-from detectors.capture.registry import formats
+from detectors.capture.recognition.registry import formats
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "formats.md"
 

@@ -13,7 +13,7 @@ import pytest
 
 from detectors.capture import packed
 from detectors.capture.opening import open_capture
-from detectors.capture.survey import find_captures
+from detectors.capture.recognition.survey import find_captures
 from detectors.core.errors import CaptureError
 from tests.capture.damage import assert_survives_damage
 from tests.capture.scope_files import RAMP, isf

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from detectors import load_spectrum, open_capture
-from detectors.capture import pipe
+from detectors.capture.live import pipe
 from detectors.core.errors import CaptureError, SettingsError
 from tests.portable import OWN_TERMINAL, press_ctrl_c
 

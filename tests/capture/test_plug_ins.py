@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from detectors import open_capture
-from detectors.capture.plug_ins import load_plug_ins
+from detectors.capture.recognition.plug_ins import load_plug_ins
 from detectors.core.errors import CaptureError
 
 MODULE = """

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from detectors import open_capture
-from detectors.capture import pipe
-from detectors.capture.powershell import refuse_damaged_file, refuse_damaged_pipe
+from detectors.capture.live import pipe
+from detectors.capture.live.powershell import refuse_damaged_file, refuse_damaged_pipe
 from detectors.core.errors import CaptureError
 
 CODE_PAGES = ["cp437", "cp850", "cp932", "utf-8"]

@@ -1,8 +1,8 @@
 import h5py
 import numpy as np
 
+from detectors.capture.recognition.survey import find_captures
 from detectors.capture.recording import ReadOptions
-from detectors.capture.survey import find_captures
 
 NOISE = np.random.default_rng(0).bytes(600)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import detectors
-from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from tests.receiver.health.digitisers import LIMIT, judged, scope, sine
 
 RATE = 1e7

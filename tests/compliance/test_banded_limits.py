@@ -10,7 +10,7 @@ from detectors.compliance.limits.limit_files import limit_names
 from detectors.compliance.limits.scan_spans import scan_spans
 from detectors.core.ranges import subtract, union
 from detectors.receiver.sweeps import Tuning, plan_sweeps
-from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.spectrum.spectrum import Spectrum
 from tests.compliance.ideal_receiver import codes
 

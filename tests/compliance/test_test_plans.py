@@ -8,7 +8,7 @@ import pytest
 
 import detectors
 from detectors import InputError, check
-from detectors.report.content.spectrum_chart import spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from tests.compliance.ideal_receiver import Tone, codes, on_grid, scanned
 from tests.compliance.test_verdict import LIMIT, F, outcome
 

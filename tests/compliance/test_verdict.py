@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from detectors import InputError, check, load_limit
-from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.plan.rules import Rules
 from detectors.compliance.verdict.verdict import decide
 from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import Spectrum

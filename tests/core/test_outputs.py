@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from detectors.core.errors import OutputError
-from detectors.core.locks import try_lock
-from detectors.core.outputs import BusyError, refuse_inputs, replacing
+from detectors.core.files.locks import try_lock
+from detectors.core.files.outputs import BusyError, refuse_inputs, replacing
 
 only_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses this")
 

@@ -14,8 +14,8 @@ from PIL import Image
 import detectors
 from detectors.cli.main import run
 from detectors.core.errors import InputError
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.content.changes import emission_changes
-from detectors.report.content.spectrum_chart import spectrum_chart
 from detectors.spectrum.details import Details, Equipment, Picture
 from detectors.spectrum.io.result_file import change_details, read_details, read_spectrogram
 from detectors.spectrum.pictures import LARGEST_STORED, read_picture

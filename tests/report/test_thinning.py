@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from detectors.report.content.chart import BLUE
-from detectors.report.content.spectrogram_chart import pooled_columns
-from detectors.report.content.spectrum_chart import spectrum_chart
-from detectors.report.content.thinning import isolated, thin, with_gaps
+from detectors.report.charts.chart import BLUE
+from detectors.report.charts.spectrogram_chart import pooled_columns
+from detectors.report.charts.spectrum_chart import spectrum_chart
+from detectors.report.charts.thinning import isolated, thin, with_gaps
 from detectors.report.figures import save_plot
 from detectors.spectrum.io.result_file import write_spectrum
 from tests.report.results import Html, flat

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from detectors.analysis.plottable import Plottable
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath
+from detectors.core.files.paths import file_of
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
-from detectors.core.paths import file_of
 from detectors.spectrum.spectrum import Source
 from detectors.stored_json import write_stored
 

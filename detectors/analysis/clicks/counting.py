@@ -18,12 +18,12 @@ from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.verdict.limit_warnings import limit_doubts, unconfirmed_warnings
+from detectors.compliance.verdict.reasons.limit_warnings import limit_doubts, unconfirmed_warnings
 from detectors.core import options
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking, overall
-from detectors.core.outputs import StrPath
 from detectors.core.units import display_unit, format_hz, parse_positive
 from detectors.receiver.bands import BANDS
 from detectors.receiver.envelope import stream_envelope

@@ -10,7 +10,7 @@ from detectors.analysis.filters.parts import Capacitor, Inductor, Written, read_
 from detectors.analysis.filters.port import Port
 from detectors.compliance.limits.limit import Limit
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.core.units import parse_positive, parse_quantity
 
 Impedance = Written | Sequence[Written]

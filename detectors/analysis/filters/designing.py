@@ -12,6 +12,7 @@ from detectors.analysis.filters.prediction import predict
 from detectors.analysis.filters.proposal import propose
 from detectors.analysis.filters.spice import NO_NETLIST
 from detectors.analysis.modes.splitting import measure_modes
+from detectors.analysis.plottable import check_plot
 from detectors.analysis.tuning import Progress
 from detectors.bench.keywords import takes_options
 from detectors.bench.setup import Setup
@@ -22,8 +23,8 @@ from detectors.compliance.transducers.corrections import apply_corrections
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.outputs import StrPath, refuse_inputs
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath, refuse_inputs
 from detectors.receiver.scan import scan_capture
 
 
@@ -150,9 +151,7 @@ def _voltage_limit(limit: Limit | None) -> Limit:
 def _check_outputs(spice: StrPath | None, plot: StrPath | None, inputs: Sequence[Path]) -> None:
     """Before the scan, which may take minutes."""
     if plot is not None:
-        from detectors.report.figures import check_plot_path
-
-        check_plot_path(plot, inputs, spice)
+        check_plot(plot, inputs, spice)
     if spice is not None:
         refuse_inputs([spice], inputs)
         if not Path(spice).parent.is_dir():

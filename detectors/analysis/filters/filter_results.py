@@ -14,10 +14,10 @@ from detectors.analysis.filters.sources import read_source
 from detectors.analysis.filters.spice import filter_subcircuit
 from detectors.analysis.plottable import Plottable
 from detectors.analysis.tuning import rounded
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath, replacing
 
 if TYPE_CHECKING:
     from detectors.compliance.verdict.verdict import Verdict

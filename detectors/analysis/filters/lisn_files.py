@@ -11,9 +11,9 @@ from detectors.analysis.filters.parts import Complexes
 from detectors.analysis.filters.spice import network_subcircuit
 from detectors.analysis.tuning import rounded
 from detectors.core.errors import SettingsError
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath, refuse_inputs, replacing
 from detectors.core.keyword_errors import names_keywords
-from detectors.core.outputs import StrPath, refuse_inputs, replacing
 from detectors.core.ranges import Floats
 
 _POINTS_A_DECADE = 20

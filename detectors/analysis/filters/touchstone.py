@@ -10,8 +10,8 @@ import numpy as np
 from detectors.analysis.filters.parts import Complexes
 from detectors.core.errors import SettingsError
 from detectors.core.extras import require
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.text.tables.hints import MARK, split_name

@@ -49,8 +49,9 @@ class _Peaks:
         near = delays[misfits <= misfits.min() + 0.02]
         delay, slope = float(near[np.abs(near).argmin()]), 4 * np.pi * self.frequency
         for _ in range(4):
-            delay += (self.weight * slope) @ np.sin(self._left(delay)) / (self.weight @ slope**2)
-        return float(delay), float(self.misfit(np.array([delay]))[0])
+            pull = (self.weight * slope) @ np.sin(self._left(delay))
+            delay += float(pull / (self.weight @ slope**2))
+        return delay, float(self.misfit(np.array([delay]))[0])
 
     def _left(self, delay: Floats | float) -> Floats:
         return np.asarray(2 * np.angle(self.coherency) - 4 * np.pi * self.frequency * delay)

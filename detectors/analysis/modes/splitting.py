@@ -22,11 +22,11 @@ from detectors.compliance.transducers.corrections import (
     apply_corrections,
 )
 from detectors.compliance.verdict.emissions import Emission
-from detectors.compliance.verdict.rules import MOST_EMISSIONS, Rules
+from detectors.compliance.verdict.plan.rules import MOST_EMISSIONS, Rules
 from detectors.compliance.verdict.verdict import decide
 from detectors.core import options
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import unique
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import parse_quantity
 from detectors.receiver.scan import scan_capture

@@ -8,7 +8,7 @@ from typing import Any
 
 from detectors.core.errors import InputError
 from detectors.core.notices import Notice, catalogue
-from detectors.report.content.chart import Chart, outcome_color
+from detectors.report.charts.chart import Chart, outcome_color
 from detectors.report.content.document import Banner, Block, Heading, Paragraph, Table, table
 from detectors.report.render.html import chart_data, curve_data
 

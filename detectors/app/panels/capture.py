@@ -9,13 +9,13 @@ from detectors.app.panels.blocks import warning_table
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.verdict.choices import applied_limit
+from detectors.compliance.verdict.plan.choices import applied_limit
 from detectors.core.errors import InputError
 from detectors.core.units import format_seconds
 from detectors.description import Description, describe, described_rows
-from detectors.report.content.chart import BLUE, Axis, Chart, Curve, frequency_axis, level_axis
+from detectors.report.charts.chart import BLUE, Axis, Chart, Curve, frequency_axis, level_axis
+from detectors.report.charts.limit_curves import limit_curves
 from detectors.report.content.document import Banner, Block, Paragraph, facts
-from detectors.report.content.limit_curves import limit_curves
 
 _PREVIEWED = 1 << 25
 _CELLS, _PIECE = 50_000, 1 << 20

@@ -9,9 +9,9 @@ import numpy as np
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.ranges import Floats
-from detectors.report.content.chart import MUTED, Axis, Chart, Curve, frequency_axis
+from detectors.report.charts.chart import MUTED, Axis, Chart, Curve, frequency_axis
+from detectors.report.charts.spectrum_chart import RESULT_COLORS
 from detectors.report.content.document import Block, Paragraph
-from detectors.report.content.spectrum_chart import RESULT_COLORS
 from detectors.report.content.spectrum_sections import comparison_blocks
 from detectors.spectrum.spectrum import Spectrum
 

@@ -11,9 +11,9 @@ from detectors.analysis.modes.mode_results import Modes
 from detectors.app.panels.blocks import warning_table
 from detectors.core.errors import SettingsError
 from detectors.core.units import format_hz, format_quantity
-from detectors.report.content.analysis_charts import mode_charts
+from detectors.report.charts.analysis_charts import mode_charts
+from detectors.report.charts.filter_charts import filter_charts
 from detectors.report.content.document import Banner, Block, facts, table
-from detectors.report.content.filter_charts import filter_charts
 from detectors.report.content.spectrum_sections import banner, capital, untitled
 from detectors.report.content.wording import decibels
 

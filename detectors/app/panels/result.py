@@ -16,11 +16,11 @@ from detectors.compliance.transducers.corrections import Corrections
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.units import format_hz
+from detectors.report.charts.analysis_charts import zero_span_charts
+from detectors.report.charts.spectrogram_chart import spectrogram_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.content import tables
-from detectors.report.content.analysis_charts import zero_span_charts
 from detectors.report.content.document import Block, Paragraph
-from detectors.report.content.spectrogram_chart import spectrogram_chart
-from detectors.report.content.spectrum_chart import spectrum_chart
 from detectors.report.content.spectrum_sections import banner, setup_facts, table_key, untitled
 from detectors.spectrum.spectrum import Spectrum
 

@@ -10,13 +10,13 @@ from typing import Any
 from detectors.app import form as forms
 from detectors.app.jobs import Job
 from detectors.app.workbench import Workbench
-from detectors.compliance.verdict.choices import applied_limit
+from detectors.compliance.verdict.plan.choices import applied_limit
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
-from detectors.report.content.chart import Chart, Curve
-from detectors.report.content.spectrum_chart import RESULT_COLORS, as_verdict, spectrum_chart
+from detectors.report.charts.chart import Chart, Curve
+from detectors.report.charts.spectrum_chart import RESULT_COLORS, as_verdict, spectrum_chart
 from detectors.report.content.spectrum_sections import untitled
 from detectors.spectrum.spectrum import Spectrum
 from detectors.sweeping.radios.choosing import RADIOS, choose_radio

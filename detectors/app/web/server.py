@@ -11,7 +11,7 @@ from detectors.app.web.guard import guarded
 from detectors.app.web.routes import make_application
 from detectors.app.workbench import Workbench
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 
 _LOOPBACK = "127.0.0.1"
 

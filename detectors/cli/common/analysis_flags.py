@@ -8,7 +8,7 @@ from typing import Any
 from detectors.cli.common.console import print_json, print_warnings, say
 from detectors.cli.common.plots import check_plot
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import refuse_inputs
+from detectors.core.files.outputs import refuse_inputs
 from detectors.core.units import display_unit
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from detectors.core import forcing
+from detectors.core.files import forcing
 
 _FLAG = Annotated[bool, typer.Option("--force", help=forcing.HELP)]
 

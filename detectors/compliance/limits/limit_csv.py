@@ -20,7 +20,7 @@ from detectors.compliance.limits.limit_parts import (
 )
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import LimitError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.text.decoding import MEBIBYTE
 from detectors.text.headings import Unit

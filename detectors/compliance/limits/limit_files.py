@@ -10,7 +10,7 @@ from pathlib import Path
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_toml import read_toml_limit
 from detectors.core.errors import LimitError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.tables.hints import split_name
 from detectors.text.tables.workbooks import is_workbook

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
 from detectors.core.units import parse_quantity
 from detectors.spectrum.correcting import as_measured, corrected
 from detectors.spectrum.spectrum import Correction, Spectrum

@@ -11,7 +11,7 @@ from detectors.compliance.transducers.transducer_columns import factor_column
 from detectors.compliance.transducers.transducer_kinds import factors, may_be_ratio
 from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
 from detectors.core.errors import LimitError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.spectrum.io.traces.dialects import fieldfox

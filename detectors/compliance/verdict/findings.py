@@ -10,9 +10,9 @@ from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.ambient import Ambient
 from detectors.compliance.verdict.comparison import Comparison, compare, line_scope
 from detectors.compliance.verdict.emissions import Emission, Reading
-from detectors.compliance.verdict.judged_ranges import asked_ranges
 from detectors.compliance.verdict.peaks import distinct_peaks
-from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
+from detectors.compliance.verdict.plan.rules import Rules
 from detectors.compliance.verdict.traces import FINE_STEP, SILENCE, Trace, traces_of
 from detectors.core.detector_table import DETECTORS
 from detectors.core.ranges import Floats, Ranges, intersect, part_of, union, within

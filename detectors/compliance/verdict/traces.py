@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.compliance.verdict.error_bounds import Readings
-from detectors.compliance.verdict.rules import added_uncertainty
+from detectors.compliance.verdict.plan.rules import added_uncertainty
 from detectors.core.bounds import Bound
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH

@@ -5,25 +5,31 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from detectors.compliance.limits.limit import Limit
-from detectors.compliance.verdict import qualifying_warnings
-from detectors.compliance.verdict.advice import advice_for
-from detectors.compliance.verdict.choices import (
+from detectors.compliance.verdict.emissions import Emission, decibels
+from detectors.compliance.verdict.final_measurement import with_final_measurements
+from detectors.compliance.verdict.findings import Findings
+from detectors.compliance.verdict.plan.choices import (
     applied_limit,
     excluded,
     limit_before_exclusions,
     phrases,
 )
-from detectors.compliance.verdict.detector_choice import weigh_choices
-from detectors.compliance.verdict.emissions import Emission, decibels
-from detectors.compliance.verdict.exclusions import Exclusion
-from detectors.compliance.verdict.final_measurement import with_final_measurements
-from detectors.compliance.verdict.findings import Findings
-from detectors.compliance.verdict.inconclusive_reasons import inconclusive_reasons, uncovered_ranges
-from detectors.compliance.verdict.judged_ranges import asked_ranges
-from detectors.compliance.verdict.limit_mismatch import refuse_other_range, refuse_other_unit
-from detectors.compliance.verdict.limit_warnings import about_the_limit, limit_doubts
-from detectors.compliance.verdict.mains_cycle import with_mains_bounds
-from detectors.compliance.verdict.rules import Rules
+from detectors.compliance.verdict.plan.exclusions import Exclusion
+from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
+from detectors.compliance.verdict.plan.rules import Rules
+from detectors.compliance.verdict.reasons import qualifying_warnings
+from detectors.compliance.verdict.reasons.advice import advice_for
+from detectors.compliance.verdict.reasons.detector_choice import weigh_choices
+from detectors.compliance.verdict.reasons.inconclusive_reasons import (
+    inconclusive_reasons,
+    uncovered_ranges,
+)
+from detectors.compliance.verdict.reasons.limit_mismatch import (
+    refuse_other_range,
+    refuse_other_unit,
+)
+from detectors.compliance.verdict.reasons.limit_warnings import about_the_limit, limit_doubts
+from detectors.compliance.verdict.reasons.mains_cycle import with_mains_bounds
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking
 from detectors.core.ranges import Ranges

@@ -12,10 +12,10 @@ from detectors.compliance.limits.limit_files import load_limit
 from detectors.compliance.transducers.corrections import apply_corrections
 from detectors.compliance.verdict.verdict import Verdict, decide
 from detectors.core.errors import InputError
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking, overall
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import describe
 from detectors.core.units import LEVEL_UNITS
 from detectors.plc import measurements

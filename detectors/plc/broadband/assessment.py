@@ -10,9 +10,9 @@ import numpy as np
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.emissions import Emission, decibels
 from detectors.compliance.verdict.verdict import Verdict
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
 from detectors.plc.declarations import declared_texts
 from detectors.plc.items import Item
 from detectors.plc.measurements import describe_files, uncovered_by_all, worst_verdict

@@ -12,9 +12,9 @@ from typing import Any
 from detectors.bench.config import TOML_TYPES
 from detectors.compliance.transducers.corrections import NONE, displacing, is_none
 from detectors.core.errors import OutputError
+from detectors.core.files.outputs import StrPath, replacing
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.options import OPTIONS, READ, TRACE
-from detectors.core.outputs import StrPath, replacing
 from detectors.plc.declarations import statements_in
 from detectors.plc.inputs import PlanError, choose
 from detectors.text.tables.hints import split_name

@@ -16,9 +16,9 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import CaptureError
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.plc.broadband.burst_density import while_transmitting

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from detectors.core import ranges
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
 from detectors.core.outcome import overall
-from detectors.core.outputs import StrPath
 from detectors.core.units import format_hz
 from detectors.plc.inputs import PlanError, choose
 from detectors.plc.isn.isn_files import Curve, read_curves

@@ -11,10 +11,10 @@ from detectors.capture.capture import Capture
 from detectors.capture.opening import CaptureLike, as_capture
 from detectors.core import options
 from detectors.core.errors import SettingsError
-from detectors.core.forcing import forcing
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import overall
-from detectors.core.outputs import StrPath
 from detectors.plc.declarations import declared_texts, load_statements
 from detectors.plc.density import watts_per_square
 from detectors.plc.items import NOT_MEASURED, Item, doubted

@@ -1,1 +1,1 @@
-"""What a picture or a report says, whatever draws it."""
+"""What a report says, whatever draws it."""

@@ -12,8 +12,7 @@ from detectors.compliance.verdict.emissions import Emission, Reading
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import InputError
 from detectors.core.ranges import Floats
-from detectors.report.content import tables, wording
-from detectors.report.content.chart import (
+from detectors.report.charts.chart import (
     GREY,
     INK,
     RED,
@@ -24,9 +23,10 @@ from detectors.report.content.chart import (
     frequency_axis,
     level_axis,
 )
+from detectors.report.charts.limit_curves import limit_style
+from detectors.report.charts.spectrum_chart import DETECTOR_COLORS
+from detectors.report.content import tables, wording
 from detectors.report.content.document import Banner, Block, Heading, Paragraph, section, table
-from detectors.report.content.limit_curves import limit_style
-from detectors.report.content.spectrum_chart import DETECTOR_COLORS
 from detectors.report.content.spectrum_sections import capital, table_key
 from detectors.report.content.stored_parts import Json, number, stored_sources, stored_warnings
 

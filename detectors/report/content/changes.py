@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from detectors.compliance.verdict.emissions import Emission
-from detectors.compliance.verdict.rules import added_uncertainty
+from detectors.compliance.verdict.plan.rules import added_uncertainty
 from detectors.compliance.verdict.traces import Trace, same_bandwidth, traces_of
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.ranges import Floats, within
 from detectors.core.units import display_unit
+from detectors.report.charts.chart import GREEN, RED
 from detectors.report.content import wording
-from detectors.report.content.chart import GREEN, RED
 from detectors.report.content.document import Block, Cell, Heading, Paragraph, Table, table
 from detectors.report.content.tables import margin_cell
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from detectors.core.units import display_unit, format_hz, format_seconds
+from detectors.report.charts.chart import RED
+from detectors.report.charts.click_charts import click_charts
 from detectors.report.content import tables
-from detectors.report.content.chart import RED
-from detectors.report.content.click_charts import click_charts
 from detectors.report.content.document import Banner, Block, Cell, Heading, Paragraph, table
 from detectors.report.content.stored_parts import Json, stored_sources, stored_warnings
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from detectors.bench.measuring import labelled
-from detectors.compliance.verdict.detector_choice import weigh_choices
 from detectors.compliance.verdict.emissions import Emission
 from detectors.compliance.verdict.findings import Findings
-from detectors.compliance.verdict.inconclusive_reasons import uncovered_ranges
+from detectors.compliance.verdict.reasons.detector_choice import weigh_choices
+from detectors.compliance.verdict.reasons.inconclusive_reasons import uncovered_ranges
 from detectors.compliance.verdict.traces import same_bandwidth, traces_of
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.ranges import within

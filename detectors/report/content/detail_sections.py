@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import astuple, fields, replace
 from datetime import date
 
-from detectors.report.content.chart import RED
+from detectors.report.charts.chart import RED
 from detectors.report.content.document import (
     Block,
     Cell,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from detectors.report.content.chart import Chart
+from detectors.report.charts.chart import Chart
 from detectors.spectrum.details import Picture
 
 

@@ -7,12 +7,21 @@ from string import ascii_uppercase
 import numpy as np
 
 from detectors.compliance.verdict.verdict import Verdict
-from detectors.core.paths import shown
+from detectors.core.files.paths import shown
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import display_unit, format_hz
+from detectors.report.charts.chart import Axis, Chart
+from detectors.report.charts.spectrogram_chart import spectrogram_chart
+from detectors.report.charts.spectrum_chart import (
+    caution,
+    conclusion,
+    narrowing,
+    overlay_charts,
+    shown_outcome,
+    spectrum_chart,
+)
 from detectors.report.content import tables, wording
 from detectors.report.content.changes import change_blocks
-from detectors.report.content.chart import Axis, Chart
 from detectors.report.content.conductors import (
     conductor_listing,
     named_conductors,
@@ -27,15 +36,6 @@ from detectors.report.content.document import (
     Table,
     facts,
     table,
-)
-from detectors.report.content.spectrogram_chart import spectrogram_chart
-from detectors.report.content.spectrum_chart import (
-    caution,
-    conclusion,
-    narrowing,
-    overlay_charts,
-    shown_outcome,
-    spectrum_chart,
 )
 
 _DWELLS = {

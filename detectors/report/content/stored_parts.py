@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from detectors.core.notices import Notice
+from detectors.report.charts.chart import Chart
 from detectors.report.content import tables
-from detectors.report.content.chart import Chart
 from detectors.report.content.document import Block
 from detectors.spectrum.spectrum import Source
 

@@ -8,8 +8,8 @@ from detectors.compliance.verdict.emissions import Emission, Reading
 from detectors.core.detector_table import DETECTORS
 from detectors.core.notices import Notice
 from detectors.core.units import format_hz, format_quantity, format_seconds
+from detectors.report.charts.chart import INK, RED, outcome_color
 from detectors.report.content import wording
-from detectors.report.content.chart import INK, RED, outcome_color
 from detectors.report.content.document import Block, Cell, Table, facts, section, table
 from detectors.spectrum.spectrum import Source
 

@@ -12,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, Locator, NullFormatter
 from matplotlib.transforms import offset_copy
 
-from detectors.report.content.chart import (
+from detectors.report.charts.chart import (
     GRID,
     MUTED,
     Axis,
@@ -23,7 +23,7 @@ from detectors.report.content.chart import (
     frequency_ticks,
     ticks_between,
 )
-from detectors.report.content.thinning import isolated
+from detectors.report.charts.thinning import isolated
 from detectors.report.content.wording import plain, shortened
 from detectors.report.render.fonts import Lettering, text_width
 

@@ -12,9 +12,9 @@ from markupsafe import Markup
 
 from detectors.core.ranges import Floats
 from detectors.core.units import display_unit
-from detectors.report.content.chart import Axis, Chart, Curve
+from detectors.report.charts.chart import Axis, Chart, Curve
+from detectors.report.charts.thinning import isolated
 from detectors.report.content.document import Document, Heading, Paragraph, Table
-from detectors.report.content.thinning import isolated
 from detectors.report.content.wording import CAVEAT, plain, shortened
 from detectors.report.render.templating import render
 from detectors.spectrum.details import Picture

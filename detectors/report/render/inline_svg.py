@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from detectors.report.content.chart import Chart, Curve, frequency_ticks, ticks_between
-from detectors.report.content.thinning import isolated
+from detectors.report.charts.chart import Chart, Curve, frequency_ticks, ticks_between
+from detectors.report.charts.thinning import isolated
 from detectors.report.render.templating import render
 
 _WIDTH, _HEIGHT = 660, 240

@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 
 from detectors.core.notices import Notice
-from detectors.report.content.chart import GRID, INK, MUTED, Chart, outcome_color
+from detectors.report.charts.chart import GRID, INK, MUTED, Chart, outcome_color
 from detectors.report.content.document import (
     Banner,
     Block,

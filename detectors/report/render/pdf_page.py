@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 
-from detectors.report.content.chart import INK, MUTED, Chart, outcome_color
+from detectors.report.charts.chart import INK, MUTED, Chart, outcome_color
 from detectors.report.render.axes import draw_chart, legend_rows
 from detectors.report.render.fonts import Lettering, clipped_lines, text_width
 from detectors.spectrum.details import Picture

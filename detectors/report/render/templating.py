@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from detectors.report.content.chart import outcome_color
+from detectors.report.charts.chart import outcome_color
 from detectors.report.content.wording import plain
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from detectors.core.bounds import Bound
+from detectors.core.files.outputs import StrPath
 from detectors.core.mains import LONGEST_CYCLE, NO_MAINS
 from detectors.core.notices import Notice
-from detectors.core.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.spectrum.bounding import corrected_sources, pooled_bounds, with_bounds

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from detectors.core.bounds import Bound
+from detectors.core.files.paths import shown, without_folders
 from detectors.core.notices import Notice
-from detectors.core.paths import shown, without_folders
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.details import TEXT_FIELDS, Details, Equipment, Picture
 from detectors.spectrum.spectrum import Correction, Source, Spectrum

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from detectors.core.errors import SpectrumError
+from detectors.core.files.outputs import StrPath
 from detectors.core.keyword_errors import names_keywords
-from detectors.core.outputs import StrPath
 from detectors.core.units import parse_positive
 from detectors.spectrum.io.result_file import read_result
 from detectors.spectrum.io.traces.reading import read_trace

@@ -14,8 +14,8 @@ import numpy as np
 
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import InputError, SpectrumError
-from detectors.core.forcing import forcing
-from detectors.core.outputs import StrPath, replacing, write_error
+from detectors.core.files.forcing import forcing
+from detectors.core.files.outputs import StrPath, replacing, write_error
 from detectors.core.ranges import Floats
 from detectors.spectrum.correcting import total_db
 from detectors.spectrum.details import Details

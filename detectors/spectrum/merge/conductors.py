@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import PureWindowsPath
 
-from detectors.core.paths import shown_apart
+from detectors.core.files.paths import shown_apart
 from detectors.spectrum.details import Details
 from detectors.spectrum.merge.evenness import are_repeats
 from detectors.spectrum.merge.merge_checks import name_of

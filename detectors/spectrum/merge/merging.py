@@ -10,8 +10,8 @@ import numpy as np
 
 from detectors.core import ranges
 from detectors.core.errors import SpectrumError
+from detectors.core.files.paths import shown_apart
 from detectors.core.notices import unique
-from detectors.core.paths import shown_apart
 from detectors.core.ranges import Floats, Ranges
 from detectors.spectrum.bounding import corrected_sources
 from detectors.spectrum.correcting import as_measured, corrected

@@ -62,7 +62,7 @@ class SimulatedRadio(Radio):
                 if self.scene.noise is not None:
                     size = 10 ** ((self.scene.noise - full_scale) / 20) * np.sqrt(rate / 2)
                     white = np.fft.fft(random.normal(0, size, 2 * len(iq)).view(complex))
-                    iq += np.fft.ifft(white * _passband(np.fft.fftfreq(len(iq))))
+                    iq += np.fft.ifft(white * _passband(np.fft.fftfreq(len(iq)).astype(float)))
                 iq += _IMAGE * iq.conj() + _DC
                 if first == 0:  # The gain settles.
                     iq *= 1 + 2 * np.exp(-np.arange(len(iq)) / (0.001 * rate))

@@ -11,7 +11,7 @@ from typing import Any
 
 from detectors.core.detector_table import DETECTORS, detector_spelt
 from detectors.core.errors import SettingsError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.text.headings import Unit, parse_unit
 
 MARK = "::"

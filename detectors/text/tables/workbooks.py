@@ -5,7 +5,7 @@ import os
 import re
 
 from detectors.core.errors import InputError
-from detectors.core.outputs import StrPath
+from detectors.core.files.outputs import StrPath
 from detectors.text.decoding import MEBIBYTE
 
 EXPANDED_LIMIT = 64 * MEBIBYTE

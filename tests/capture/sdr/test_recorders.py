@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from detectors.capture.opening import open_capture
-from detectors.capture.survey import find_captures
+from detectors.capture.recognition.survey import find_captures
 from detectors.core.errors import CaptureError
 from tests.capture.damage import assert_survives_damage
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from detectors.capture.file_names import tuning_from_name
 from detectors.capture.full_scale import full_scale_coding
-from detectors.capture.pipe import PipeSamples, is_pipe, pipe_name
-from detectors.capture.powershell import HEAD_BYTES, refuse_damaged_file
+from detectors.capture.live.pipe import PipeSamples, is_pipe, pipe_name
+from detectors.capture.live.powershell import HEAD_BYTES, refuse_damaged_file
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples, Samples
 from detectors.core.errors import CaptureError

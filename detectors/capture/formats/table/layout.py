@@ -25,7 +25,7 @@ from detectors.capture.formats.table.roles import (
 from detectors.capture.formats.table.settings import Settings, read_settings
 from detectors.capture.formats.table.shape import Shape, find_shape
 from detectors.capture.formats.table.titles import UNTITLED, Titles, find_titles
-from detectors.capture.registry import HEAD_BYTES
+from detectors.capture.recognition.registry import HEAD_BYTES
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice
 from detectors.text.decoding import MEBIBYTE, decode, looks_like_text

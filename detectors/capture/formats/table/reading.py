@@ -18,8 +18,8 @@ from detectors.capture.formats.table.roles import Input
 from detectors.capture.formats.table.timing import Timing, find_timing
 from detectors.capture.formats.timed.columns import ColumnSamples
 from detectors.capture.formats.timed.resampling import ResampledSamples
+from detectors.capture.recognition.registry import HEAD_BYTES
 from detectors.capture.recording import Channel, ReadOptions, Recording
-from detectors.capture.registry import HEAD_BYTES
 from detectors.capture.samples import Samples
 from detectors.core.errors import CaptureError
 from detectors.core.notices import Notice

@@ -21,7 +21,8 @@ def with_grid(points: Spectrum) -> Spectrum:
     """With steps and coverage. Where two bandwidths run side by side, each has its own grid."""
     widths = np.unique(points.rbw[points.rbw > 0])
     if 1 < len(widths) <= _MOST_BANDWIDTHS:
-        step, spans = np.zeros(len(points)), []
+        step = np.zeros(len(points))
+        spans: list[tuple[float, float]] = []
         for own in (points.rbw == width for width in widths):
             part = points.take(own)
             step[own], coverage = steps_and_coverage(part.frequency, part.rbw, part.has_reading)

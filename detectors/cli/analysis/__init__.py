@@ -1,0 +1,1 @@
+"""The commands that find the cause of an emission, and its cure."""

@@ -1,0 +1,1 @@
+"""What the user's test plan asks of a verdict."""

@@ -1,0 +1,1 @@
+"""What a verdict tells the user: why it is withheld or qualified, and what to do."""

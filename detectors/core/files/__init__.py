@@ -1,0 +1,1 @@
+"""Writing, locking, naming and watching files."""

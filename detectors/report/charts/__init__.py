@@ -1,0 +1,1 @@
+"""What a picture shows, whatever draws it."""
