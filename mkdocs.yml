@@ -69,6 +69,7 @@ nav:
       - reference.md
       - interface.md
       - upgrading.md
+      - accuracy.md
       - lab-readings.md
       - performance.md
       - contributing.md
