@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,22 @@ def timed(page, element, key=None):
     return page.driver.execute_async_script(TIMED, element, key) / 1000
 
 
+def cpu_seconds(root):
+    """Of a process and its children. Unlike the clock, it holds on a busy machine."""
+    family = [root, *root.children(recursive=True)]
+    return sum(sum(each.cpu_times()[:2]) for each in family)
+
+
+def measured(title, target, page, server, events):
+    """Each event is a function that returns its own time."""
+    browser = psutil.Process(page.driver.service.process.pid)
+    before = [cpu_seconds(each) for each in (server, browser)]
+    times = [event() for event in events]
+    report(title, times, target)
+    for name, process, start in zip(("server", "browser"), (server, browser), before, strict=True):
+        print(f"  CPU time of the {name}: {(cpu_seconds(process) - start) / len(times):.3f} s each")
+
+
 def report(title, times, target):
     median = statistics.median(times)
     print(
@@ -46,7 +63,7 @@ def memory(page, server):
     return f"server {server.memory_info().rss / 2**20:.0f} MiB, page {heap / 2**20:.1f} MiB"
 
 
-def zooms(page, folder):
+def zooms(page, server, folder):
     time = np.arange(1 << 21) / 2.5e9
     clock = sum(np.sin(2 * np.pi * 48e6 * n * time) / n for n in range(1, 20))
     noise = np.random.default_rng(0).normal(0, 0.1, len(time))
@@ -59,8 +76,16 @@ def zooms(page, folder):
     page.open("facts")
     points = page.shows("#facts tr", "Points").split()[1].rstrip(",")
     chart = page.chart("spectrum")
-    times = [timed(page, chart, key) for key in "+++++-----" * 3]
-    report(f"Zoom on bands C and D ({points} points)", times, 0.1)
+    events = (partial(timed, page, chart, key) for key in "+++++-----" * 2)
+    measured(f"Zoom on bands C and D ({points} points)", 0.1, page, server, events)
+
+
+def clicks(page, server, runs):
+    button = page["#scan"]
+    for run in range(1, runs + 1):
+        yield partial(timed, page, button)
+        if run == 10 or run % 50 == 0:
+            print(f"After {run} runs: {memory(page, server)}", flush=True)
 
 
 def main(runs):
@@ -71,16 +96,8 @@ def main(runs):
         try:
             page = Page(driver, server.stdout.readline().split()[-1])
             print(f"Making the sample and its first scan: {timed(page, page['#sample']):.2f} s")
-            times, spent = [], sum(server.cpu_times()[:2])
-            for run in range(1, runs + 1):
-                times.append(timed(page, page["#scan"]))
-                if run == 10 or run % 50 == 0:
-                    print(f"After {run} runs: {memory(page, server)}", flush=True)
-            report("Click to drawn spectrum", times, 0.5)
-            print(
-                f"The server's CPU time: {(sum(server.cpu_times()[:2]) - spent) / runs:.3f} s a run"
-            )
-            zooms(page, Path(folder))
+            measured("Click to drawn spectrum", 0.5, page, server, clicks(page, server, runs))
+            zooms(page, server, Path(folder))
             print(f"Load average {psutil.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
         finally:
             driver.quit()

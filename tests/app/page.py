@@ -1,8 +1,7 @@
 """The app's page in Chromium, used as a person would."""
 
 from selenium.webdriver import ActionChains, Keys
-
-from tests.report.browser import wait_until
+from selenium.webdriver.support.ui import WebDriverWait
 
 # What a browser's own bars leave of a screen of 1366 by 768.
 WIDTH, HEIGHT = 1366, 650
@@ -20,7 +19,11 @@ class Page:
         return self.until("document.querySelector(arguments[0])", selector)
 
     def until(self, expression, *arguments):
-        return wait_until(self.driver, expression, *arguments)
+        """The expression's value, once it is true. A scan on a busy machine takes its time."""
+        waiting = WebDriverWait(self.driver, 120, 0.2)
+        return waiting.until(
+            lambda _: self.value(expression, *arguments), f"{expression} {arguments}"
+        )
 
     def value(self, expression, *arguments):
         return self.driver.execute_script(f"return {expression}", *arguments)

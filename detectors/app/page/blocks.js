@@ -18,10 +18,10 @@ function banner({ outcome, word, tone, headline, lines }) {
 
 function table({ titles, rows, align }) {
   const className = (column) => (align[column] === ">" ? "number" : "");
-  const cell = ({ text, color }, column) => {
+  const cell = ({ text, color, bad }, column) => {
     const element = make("td", { className: className(column) }, text);
-    if (color) element.style.color = color;
-    if (color) element.classList.add("marked");
+    if (color) Object.assign(element.style, { color, fontWeight: 700 });
+    element.classList.toggle("bad", bad);
     return element;
   };
   const heads = titles.map((title, column) => make("th", { className: className(column) }, title));

@@ -60,7 +60,8 @@ export class ChartView {
     const low = plot.clientHeight < 220;
     const entries = data.filter((each) => each.showlegend !== false).length + chart.shades.length;
     Object.assign(layout, {
-      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 54, r: 30, t: 24, b: 26 },
+      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 54, r: 36, t: 24, b: 26 },
+      modebar: { orientation: "v", bgcolor: "#fff0" },
       showlegend: layout.showlegend && entries > 1,
       legend: low ? { x: 1.01, y: 1 } : { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", bgcolor: "#fff0" },
     });

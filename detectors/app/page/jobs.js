@@ -23,8 +23,7 @@ export async function whileBusy(title, onCancel, work) {
 
 export function showProgress(title, share) {
   byId("job-title").textContent = title;
-  if (share === null) byId("job-progress").removeAttribute("value");
-  else byId("job-progress").value = share;
+  byId("job-progress").value = share ?? 0;
 }
 
 // The job's result, or null if it was cancelled.

@@ -8,7 +8,7 @@ from typing import Any
 
 from detectors.core.errors import InputError
 from detectors.core.notices import Notice, catalogue
-from detectors.report.charts.chart import Chart, outcome_color
+from detectors.report.charts.chart import RED, Chart, Curve, outcome_color
 from detectors.report.content.document import Banner, Block, Heading, Paragraph, Table, table
 from detectors.report.render.html import chart_data, curve_data
 
@@ -46,7 +46,11 @@ class Blocks:
         if isinstance(block, Banner):
             tone = outcome_color(block.outcome)
             return {"kind": kind, **asdict(block), "word": block.word, "tone": tone}
-        if isinstance(block, Heading | Paragraph | Table):
+        if isinstance(block, Table):
+            # A red cell also gets a cross, for those who do not see red.
+            rows = [[{**asdict(c), "bad": c.color == RED} for c in row] for row in block.rows]
+            return {"kind": kind, "titles": block.titles, "rows": rows, "align": block.align}
+        if isinstance(block, Heading | Paragraph):
             return {"kind": kind, **asdict(block)}
         return None  # Photographs and the like belong to the report.
 
@@ -60,7 +64,7 @@ class Blocks:
         return key
 
 
-def _near(curve: Any, low: float, high: float) -> Any:
+def _near(curve: Curve, low: float, high: float) -> Curve:
     """The points in view, and one beyond each side."""
     if curve.style != "trace":
         return curve

@@ -24,7 +24,7 @@ FILTER_FIELDS = [
 
 def mode_blocks(modes: Modes) -> Iterator[Block]:
     yield banner(modes.verdict)
-    first, *others = map(untitled, mode_charts(modes))
+    first, *others = sorted(map(untitled, mode_charts(modes)), key=lambda c: -len(c.markers))
     yield first
     titles = (
         "Frequency",

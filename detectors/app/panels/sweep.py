@@ -1,5 +1,6 @@
 """A sweep of a built-in radio, and its picture while it runs."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,7 +16,7 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
-from detectors.report.charts.chart import Chart, Curve
+from detectors.report.charts.chart import Chart, Curve, frequency_axis
 from detectors.report.charts.spectrum_chart import RESULT_COLORS, as_verdict, spectrum_chart
 from detectors.report.content.spectrum_sections import untitled
 from detectors.spectrum.spectrum import Spectrum
@@ -92,6 +93,9 @@ def _checked(asked: Mapping[str, Any]) -> dict[str, str]:
 
 def _growing(unjudged: Verdict, latest: tuple[Curve, ...]) -> Chart:
     chart = untitled(spectrum_chart(unjudged))
+    # The whole range from the start, so that the trace grows and the axis stands still.
+    if (asked := unjudged.rules.ranges) and asked[0][0] > 0 and asked[-1][1] < math.inf:
+        chart = replace(chart, x=frequency_axis(asked[0][0], asked[-1][1]))
     held = (replace(c, name=f"{c.name}, held") if c.style == "trace" else c for c in chart.curves)
     subtitle = "The highest readings so far. The verdict comes when the sweep ends."
     return replace(chart, curves=(*held, *latest), subtitle=subtitle)
