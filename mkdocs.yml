@@ -37,6 +37,7 @@ nav:
   - Home: index.md
   - Getting started:
       - install.md
+      - app.md
       - walkthrough-scope.md
       - walkthrough-sdr.md
       - walkthrough-filter.md

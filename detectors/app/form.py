@@ -16,6 +16,7 @@ from detectors.compliance.limits.limit_files import is_built_in
 from detectors.compliance.transducers.corrections import is_none
 from detectors.core import options
 from detectors.core.errors import SettingsError
+from detectors.core.files.forcing import forcing
 from detectors.core.files.outputs import replacing
 from detectors.core.options import OPTIONS
 from detectors.text.decoding import MEBIBYTE, read_text
@@ -94,7 +95,7 @@ def save(folder: Folder, name: str, form: Form) -> None:
         elif key in KEYS:
             del document[written]
     document.update({key.replace("_", "-"): value for key, value in values.items()})
-    with replacing(path) as partial:
+    with forcing(), replacing(path) as partial:
         partial.write_text(tomlkit.dumps(document), encoding="utf-8", newline="")
 
 

@@ -134,7 +134,7 @@ class Runs:
         others = [item for item in self._verdicts.items() if item[0] != name]
         self._verdicts = dict([*others[1 - _KEPT_VERDICTS :], (name, (stamp, verdict))])
         spectrum, limit = verdict.spectrum, verdict.limit
-        about = (capture_names(spectrum), limit and limit.name, narrowing(verdict))
+        about = (capture_names(spectrum), limit.name if limit else None, narrowing(verdict))
         self._summaries[name] = stamp, {
             "outcome": shown_outcome(verdict), "margin": decibels(verdict.margin),
             "label": spectrum.details.label, "notes": spectrum.details.notes,

@@ -78,4 +78,4 @@ def with_values(design: FilterDesign, values: Mapping[str, Any]) -> FilterDesign
     if stages not in ("1", "2"):
         raise SettingsError(f"a filter cannot have {stages[:20]} stages here; give 1 or 2.")
     parts = {key: str(values.get(key) or 0) for key in PARTS}
-    return design.what_if(stages=int(stages), **parts)  # type: ignore[arg-type]
+    return design.what_if(stages=int(stages), **parts)

@@ -23,7 +23,7 @@ from detectors.spectrum.spectrum import Spectrum
 from detectors.sweeping.radios.choosing import RADIOS, choose_radio
 from detectors.sweeping.running import run_sweep, timing_of
 
-FIELDS = [
+FIELDS: list[dict[str, Any]] = [
     {"key": "radio", "title": "Radio", "choices": RADIOS},
     {"key": "gain", "title": "Gain", "example": "20"},
     {"key": "start", "title": "Start (Hz)", "example": "88M"},
