@@ -94,12 +94,13 @@ def test_a_pulse_over_the_narrow_line_only_in_the_wide_filter_passes(limit, tmp_
     # An impulse's peak is its area times the impulse bandwidth: 45 and 22.5 dBµV.
     impulse = volts(45) * RATE / (1.0645 * 120e3)
     spectrum = measured(limit, level=-40, impulse=impulse, output=tmp_path / "a.h5")
-    for result in (spectrum, tmp_path / "a.h5", merge([spectrum, measured(limit)])):
+    port = merge([measured(limit, level=-40, impulse=impulse, label="L"), measured(limit)])
+    for result, name in ((spectrum, "Peak"), (tmp_path / "a.h5", "Peak"), (port, "L, PK")):
         verdict = check(result)
         assert (verdict.outcome, verdict.margin) == ("pass", pytest.approx(7.5, abs=0.1))
-    curves = {curve.name: curve for curve in spectrum_chart(verdict).curves}
-    assert np.nanmin(curves["Peak"].y) == pytest.approx(45, abs=0.2)
-    assert np.nanmax(curves["Peak, 9 kHz"].y) == pytest.approx(22.5, abs=0.1)
+        curves = {curve.name: curve for curve in spectrum_chart(verdict).curves}
+        assert np.nanmin(curves[name].y) == pytest.approx(45, abs=0.2)
+        assert np.nanmax(curves[f"{name}, 9 kHz"].y) == pytest.approx(22.5, abs=0.1)
 
 
 def test_one_bandwidth_alone_does_not_pass_what_only_the_other_can_show(limit):

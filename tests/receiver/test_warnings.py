@@ -198,3 +198,15 @@ def test_a_dead_channel_cannot_pass(constant):
     assert outcome(scan(dead, **NARROW)) == "inconclusive"
     live = dead + signals.noise(RATE, 0.02, level=20 if abs(constant) < 1 else 70)
     assert "no-signal" not in warned(scan(live, **NARROW))
+
+
+@pytest.mark.parametrize("phase", [0.0, 0.25, 0.45, 0.5])
+def test_a_strong_neighbour_that_passes_by_at_an_end_is_no_event(phase):
+    rate = 2e6
+    time = np.arange(60_000) / rate
+    frequency = 250e3 + 150e3 * np.cos(2 * np.pi * (700 * time + phase))
+    samples = 3 * np.sin(2 * np.pi * np.cumsum(frequency) / rate)
+    flags = {"rate": rate, "start": 450e3, "stop": 900e3}
+    assert "edge-event" not in warned(scan(samples, **flags))
+    samples[150] += 2  # It would read 83 dBµV, and is smaller than the neighbour.
+    assert "edge-event" in warned(scan(samples, **flags))

@@ -61,7 +61,8 @@ def choose_pattern(
     ]
     varying = [pair for pair in seen if pair[0].peak > _FAINT * strongest and pair[1].has_pattern]
     varying.sort(key=lambda pair: -pair[1].spread)
-    events = [] if job.dwell == "periodic" else list(end_events(job, _ranges(job, probes)))
+    peaks = np.array([probe.peak for probe in probes])
+    events = [] if job.dwell == "periodic" else list(end_events(job, _ranges(job, probes), peaks))
 
     # The probe that varies most decides, and the others may add doubts.
     pattern, first, doubts = None, None, []
@@ -86,7 +87,7 @@ def choose_pattern(
         doubts += [(probe, periods, possible)] if possible else []
 
     pattern = pattern or Pattern()
-    larger = [e for e in events if np.any(e.peaks > [_LARGER * probe.peak for probe in probes])]
+    larger = [e for e in events if np.any(e.peaks > _LARGER * peaks)]
     if unexplained := larger or ([] if first else _like_the_rest(events, probes)):
         cut = any(event.cut for event in unexplained)
         pattern = replace(pattern, ends="unmeasured" if cut else "measured")

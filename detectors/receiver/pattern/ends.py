@@ -16,6 +16,7 @@ from detectors.receiver.engine.jobs import Job
 _PROMINENCE = 3.0
 _SLICES = 16
 _LEAST_WIDTHS = 8
+_INNER_ZONES = 96
 _FAINTEST = 1e-4
 """Of the samples' swing. Below it lie rounding errors and the leakage of the fade."""
 
@@ -43,10 +44,12 @@ def slice_length(settling_samples: int) -> int:
     return max(settling_samples // _SLICES, 2)
 
 
-def end_events(job: Job, ranges: Sequence[tuple[float, float]]) -> Iterator[EndEvent]:
+def end_events(
+    job: Job, ranges: Sequence[tuple[float, float]], measured: Floats
+) -> Iterator[EndEvent]:
     """What stands out in each end, against the stretches next to both ends.
 
-    `ranges` are in Hz from the capture's zero frequency.
+    `ranges` are in Hz from the capture's zero frequency. `measured` is the peak reading in each.
     """
     record, rate, width = job.record, job.record.capture.sample_rate, job.sweep.width
     edge = int(settling_time(width) * rate)
@@ -67,6 +70,11 @@ def end_events(job: Job, ranges: Sequence[tuple[float, float]]) -> Iterator[EndE
     for end in (0, 1):
         standing = peaks[end] > _PROMINENCE * np.maximum(peaks[2:].max(axis=0), floor)
         swinging = swing[end].max() > _PROMINENCE * usual
+        if not swinging and np.any(standing & (peaks[end] > measured)):
+            # So short a spectrum also takes in a strong neighbour, such as a chirp that passes by.
+            # The same then shows further in, where the filter has settled and reads far less.
+            inner = _inner_peaks(job, end, edge + fade, fade, ranges)
+            standing &= (inner < _PROMINENCE * measured) | (peaks[end] > _PROMINENCE * inner)
         if not (swinging or standing.any()):
             continue
         at = int(np.abs(np.diff(zones[end], 1 if swinging else 2)).argmax())
@@ -76,6 +84,19 @@ def end_events(job: Job, ranges: Sequence[tuple[float, float]]) -> Iterator[EndE
             bare = bare - np.linspace(bare[fade:].mean(), bare[-1], len(bare), dtype=bare.dtype)
             heights = np.maximum(heights, _peaks(job, [bare], 0, ranges)[0])
         yield EndEvent((len(record) - at if end else at) / rate, heights, at < fade)
+
+
+def _inner_peaks(
+    job: Job, end: int, length: int, fade: int, ranges: Sequence[tuple[float, float]]
+) -> Floats:
+    """The highest `_peaks` of stretches between the ends. Most lie near the given end."""
+    last = len(job.record) - length
+    offsets = np.geomspace(length, max(last - length, length), _INNER_ZONES).astype(int)
+    zones = (
+        job.record.read(last - at if end else at, length) for at in np.unique(offsets).tolist()
+    )
+    turned = (zone[::-1].conj() if end else zone for zone in zones)
+    return np.asarray(np.max([_peaks(job, [zone], fade, ranges)[0] for zone in turned], axis=0))
 
 
 def _peaks(
