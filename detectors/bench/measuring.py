@@ -37,6 +37,9 @@ from detectors.text.tables.hints import file_of
 Progress = Callable[[float, float | None], None]
 SpectrumLike = Spectrum | Verdict | StrPath
 
+_MOST_COMPRESSED = 1 << 24
+"""Samples. A longer capture is larger than its spectrogram, which is then slow to compress."""
+
 
 def measure(
     source: CaptureLike,
@@ -53,7 +56,8 @@ def measure(
     capture = source if isinstance(source, Capture) else as_capture(source, setup.read)
     _refuse_before_scanning(capture, setup)
     inputs = (*capture.files, *setup.files)
-    storing = nullcontext() if output is None else ResultWriter(output, inputs)
+    short = not capture.sequential and len(capture) * capture.segments <= _MOST_COMPRESSED
+    storing = nullcontext() if output is None else ResultWriter(output, inputs, compress=short)
     with kept_when_stopped(capture), storing as writer:
         scanned = scan_only(capture, setup, writer, progress)
         verdict = judge(scanned, setup)

@@ -16,6 +16,9 @@ CHUNK_COLUMNS = 1024
 CACHE_BYTES = 8 << 20
 """For each detector. It holds a band of chunks across 130,000 columns, or down 2,000 rows."""
 _READ_CELLS = 1 << 22
+_STEPS_PER_DB = 16
+"""In a compressed spectrogram. A power of two leaves the low bits of each float32 empty."""
+_COMPRESSED = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +38,10 @@ class SpectrogramWriter:
     """Grows the datasets as blocks arrive, keeping the highest where blocks overlap."""
 
     def __init__(
-        self, group: Node, axis: Node, detectors: tuple[str, ...], interval: float, unit: str
-    ) -> None:
+        self, group: Node, axis: Node, detectors: tuple[str, ...], interval: float, unit: str,
+        compress: bool = False,
+    ) -> None:  # fmt: skip
+        self._compress = compress
         group.attrs["interval_s"] = float(interval)
         group.attrs["comment"] = "As measured: add /correction/db, if it is there, to each row."
         self._interval = interval
@@ -57,6 +62,8 @@ class SpectrogramWriter:
         if end > self._rows:
             self._grow(end)
         dataset, filled = self._levels[detector], self._filled[detector][columns]
+        if self._compress:
+            levels = np.rint(levels * _STEPS_PER_DB) / _STEPS_PER_DB
         if filled.max() > row:
             levels = np.fmax(levels, dataset[row:end, columns])
         dataset[row:end, columns] = levels
@@ -78,7 +85,7 @@ class SpectrogramWriter:
         height = max(1, min(CHUNK_ROWS, CACHE_BYTES // (4 * columns)))
         dataset = group.create_dataset(
             name, (0, columns), "f4", maxshape=(None, columns), chunks=(height, width),
-            fillvalue=np.nan,
+            fillvalue=np.nan, **(_COMPRESSED if self._compress else {}),
         )  # fmt: skip
         dataset.attrs["units"] = unit
         dataset.dims[0].attach_scale(self._time)

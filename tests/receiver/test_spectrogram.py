@@ -12,7 +12,10 @@ SLOW = {"rate": 50e3, "center": 7e6}
 
 
 @pytest.fixture
-def stored(tmp_path):
+def stored(tmp_path, monkeypatch):
+    # Unrounded, as a long capture's rows are. test_result_file.py tests the rounding.
+    monkeypatch.setattr("detectors.bench.measuring._MOST_COMPRESSED", 0)
+
     def run(samples, **settings):
         spectrum = scan(samples, output=tmp_path / "r.h5", **settings)
         assert [path.name for path in tmp_path.iterdir()] == ["r.h5"]

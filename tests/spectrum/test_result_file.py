@@ -116,6 +116,28 @@ def test_blocks_in_any_order_keep_the_highest(tmp_path, seed):
     assert pooled.time.tolist() == [3.5 * row for row in range(10)]
 
 
+def test_a_compressed_spectrogram_is_in_db_to_a_thirty_second(tmp_path):
+    xarray = pytest.importorskip("xarray")
+    spectrum = grid(stop=4e6)
+    blocks = np.random.default_rng(0).uniform(-180, 200, (2, 40, len(spectrum))).astype("f4")
+    blocks[:, 3, 5] = np.nan
+    with ResultWriter(tmp_path / "r.h5", compress=True) as writer:
+        writer.begin(spectrum.frequency, ("pk",), 0.5, "dBuV")
+        for block in blocks:
+            writer.write("pk", 0, 0, block)
+        path = writer.finish(spectrum).path
+    with h5py.File(path) as file, xarray.open_datatree(path, engine="h5netcdf") as tree:
+        assert file["spectrogram/pk"].compression == "gzip"
+        for stored in (file["spectrogram/pk"][()], tree["spectrogram"]["pk"].values):
+            np.testing.assert_allclose(stored, blocks.max(axis=0), rtol=0, atol=1 / 32)
+
+
+def test_the_result_of_the_sample_is_smaller_than_the_sample(cispr, tmp_path):
+    sample = Path(__file__).parents[2] / "captures" / "converter.isf"
+    cispr("scan", sample, "--limit", "cispr32-b-mains", "-o", tmp_path / "r.h5")
+    assert (tmp_path / "r.h5").stat().st_size <= 1.5e6
+
+
 def test_a_spectrogram_keeps_its_own_axis_if_the_spectrum_has_another(tmp_path):
     with ResultWriter(tmp_path / "r.h5") as writer:
         writer.begin(np.array([1.0, 2.0]), ("pk",), 1, "dBuV")

@@ -43,8 +43,11 @@ class ResultWriter:
     Leaving the `with` block without `finish` discards it, and any earlier result stays.
     """
 
-    def __init__(self, path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
+    def __init__(
+        self, path: StrPath, inputs: Iterable[StrPath] = (), *, compress: bool = False
+    ) -> None:
         self.path = Path(path)
+        self._compress = compress
         self._inputs = tuple(inputs)
         self._spectrogram: SpectrogramWriter | None = None
         self._flushed = -FLUSH_SECONDS
@@ -77,7 +80,9 @@ class ResultWriter:
         with self._writing():
             axis = layout.write_axis(self._file, layout.AXIS, frequency)
             group = self._file.create_group("spectrogram")
-            self._spectrogram = SpectrogramWriter(group, axis, detectors, interval, unit)
+            self._spectrogram = SpectrogramWriter(
+                group, axis, detectors, interval, unit, self._compress
+            )
             self._flush()
 
     def write(self, detector: str, row: int, column: int, levels: Rows) -> None:
