@@ -14,8 +14,6 @@ from detectors.receiver.receiver import Progress
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings
 from detectors.spectrum.details import Details
-from detectors.spectrum.merge.conductors import MOST_CONDUCTORS
-from detectors.spectrum.merge.merging import merge
 from detectors.spectrum.spectrum import SpectrogramSink, Spectrum
 
 
@@ -32,6 +30,9 @@ def scan_channels(
         return scan_capture(
             capture, settings, spectrogram=spectrogram, progress=progress, fingerprint=hashed
         )
+    from detectors.spectrum.merge.conductors import MOST_CONDUCTORS
+    from detectors.spectrum.merge.merging import merge
+
     _refuse_unlike(channels)
     shared = spectrogram and _SharedSpectrogram(spectrogram)
     spectra = [

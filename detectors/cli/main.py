@@ -3,11 +3,7 @@
 import gc
 import os
 import sys
-import traceback
-from importlib import import_module
-from typing import Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from detectors.cli.common.console import (
     BAD_INPUT,
@@ -17,11 +13,12 @@ from detectors.cli.common.console import (
     print_error,
     printing_notices,
 )
-from detectors.cli.common.force_flag import add_force_flags
-from detectors.cli.common.wildcards import expand_wildcards
+from detectors.cli.common.scanning import read_plain, run_plain
 from detectors.core.errors import InputError
 from detectors.core.keyword_errors import flags_in_errors
-from detectors.version import __version__
+
+if TYPE_CHECKING:
+    import typer
 
 # Each module has a function `command` or a Typer `app`, and imports heavy packages only when run.
 _MODULES = (
@@ -32,55 +29,25 @@ _MODULES = (
 COMMANDS = {module.rpartition(".")[2]: module for module in _MODULES}
 
 
-def build_app(only: str | None = None) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback()(_root)
-    for name in [only] if only and only in COMMANDS else COMMANDS:
-        module = import_module(f"detectors.cli.{COMMANDS[name]}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name)
-        else:
-            app.command(name)(module.command)
-    add_force_flags(app)
-    _keep_summaries_whole(app)
-    return app
+def build_app(only: str | None = None) -> "typer.Typer":
+    from detectors.cli.common.typer_app import app_of
 
-
-def _keep_summaries_whole(app: typer.Typer) -> None:
-    """The list of commands would cut each one's first sentence at the edge of the screen."""
-    for command in app.registered_commands:
-        command.short_help = _summary(command.help or command.callback.__doc__)
-    for group in app.registered_groups:
-        if inner := group.typer_instance:
-            _keep_summaries_whole(inner)
-            callback = inner.registered_callback and inner.registered_callback.callback
-            group.short_help = _summary(callback.__doc__)
-
-
-def _summary(text: str | None) -> str:
-    return " ".join((text or "").partition("\n\n")[0].split())
+    return app_of({only: COMMANDS[only]} if only and only in COMMANDS else COMMANDS)
 
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        app = build_app(arguments[0] if arguments else None)
-        if sys.platform == "win32":
-            arguments = expand_wildcards(app, arguments)
+        plain = read_plain(arguments[1:]) if arguments[:1] == ["scan"] else None
         with flags_in_errors(), printing_notices():
-            app(arguments, prog_name="cispr")
+            if plain:
+                run_plain(plain)
+            else:
+                _run_with_typer(arguments)
     except SystemExit as ending:
         # Typer exits with 1 on an abort or a closed pipe, and 1 must only ever mean "fail".
         if isinstance(ending.__context__, BrokenPipeError):
             return BAD_INPUT
-        if isinstance(ending.__context__, typer.Abort):
-            return _interrupted()
         if ending.code == INTERRUPTED:
             return _interrupted()
         return ending.code if isinstance(ending.code, int) else 0
@@ -92,47 +59,57 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         print_error("out of memory; narrow the range, widen --step or close other programs.")
         return BAD_INPUT
+    except BrokenPipeError:
+        _drop_closed_streams()
+        return BAD_INPUT
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print_error(f"{place}{error.strerror or error}; check the disk and the permissions.")
         return BAD_INPUT
     except Exception:
+        import traceback
+
         traceback.print_exc()
         print_error("this is a fault in cispr, not in your input; please report it.")
         return CRASH
     return 0
 
 
+def _run_with_typer(arguments: list[str]) -> None:
+    import typer
+
+    from detectors.cli.common.wildcards import expand_wildcards
+
+    app = build_app(arguments[0] if arguments else None)
+    if sys.platform == "win32":
+        arguments = expand_wildcards(app, arguments)
+    try:
+        app(arguments, prog_name="cispr")
+    except SystemExit as ending:
+        if isinstance(ending.__context__, typer.Abort):
+            raise KeyboardInterrupt from None
+        raise
+
+
 def main() -> None:
     # We run our own threads, and an idle BLAS pool would only spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # Imports make many objects and no garbage.
+    gc.set_threshold(200_000)  # Imports make many objects and no garbage.
     allow_any_encoding()
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # Spares the exit a search of every object for cycles.
+    sys.exit(status)
+
+
+def _drop_closed_streams() -> None:
+    """Or Python would fail to flush them at its exit, and change the status."""
+    for name in ("stdout", "stderr"):
+        try:
+            getattr(sys, name).flush()
+        except OSError:
+            setattr(sys, name, None)
 
 
 def _interrupted() -> int:
     print_error("interrupted; earlier results are untouched.")
     return INTERRUPTED
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"cispr-detectors {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """A CISPR 16-1-1 EMI receiver for oscilloscope and SDR captures (pre-compliance).
-
-    Exit status: 0 done or pass, 1 fail, 2 bad input, 3 inconclusive.
-
-    \b
-    Example:
-      cispr scan capture.isf --limit cispr32-b-mains -o result.h5
-    """

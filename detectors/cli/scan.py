@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from detectors.cli.common import flags
-from detectors.cli.common.console import finish, progress_bar
-from detectors.cli.common.plots import check_plot, draw
+from detectors.cli.common.scanning import scan_and_print
 from detectors.cli.common.setup_flags import with_setup
-from detectors.cli.common.verdicts import print_verdict
 from detectors.core import options
 
 if TYPE_CHECKING:
@@ -38,14 +36,4 @@ def command(
     Example:
       cispr scan capture.isf --limit cispr32-b-mains --transducer lisn.csv -o result.h5
     """
-    from detectors.bench.measuring import measure
-    from detectors.capture.opening import as_capture
-
-    opened = as_capture(capture, setup.read)
-    inputs = (*opened.files, *setup.files)
-    check_plot(plot, inputs, output)
-    with progress_bar(Path(opened.name).name) as progress:
-        verdict = measure(opened, setup, output, progress)
-    print_verdict(verdict, as_json)
-    draw(plot, verdict, inputs)
-    finish(verdict.outcome)
+    scan_and_print(capture, setup, output, plot, as_json)

@@ -27,6 +27,11 @@ class Option:
         return f"--{self.key.replace('_', '-')}"
 
     @property
+    def repeats(self) -> bool:
+        """Whether a second flag adds to the first. A LIST has commas, and is replaced."""
+        return self.many and self.metavar != "LIST"
+
+    @property
     def keyword(self) -> str:
         return self.python or self.key
 

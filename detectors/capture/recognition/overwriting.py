@@ -27,7 +27,6 @@ def what_would_be_lost(path: Path) -> str | None:
     """What the file is, in words. None for our own outputs, empty files and notes."""
     from detectors.capture.opening import read_head
     from detectors.capture.recognition.registry import UnknownFormatError, detect_format
-    from detectors.capture.recognition.survey import may_be_capture
 
     if not path.stat().st_size:
         return None
@@ -44,6 +43,8 @@ def what_would_be_lost(path: Path) -> str | None:
                 return _users_table(path, head)  # Or a damaged result, or a note under any name.
     if _is_table(head):
         return "a capture, a trace or a table that cispr did not write"
+    from detectors.capture.recognition.survey import may_be_capture
+
     return "a capture, or might be one" if may_be_capture(path) else None
 
 

@@ -1,7 +1,6 @@
 """The known formats, and which one a file is."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
 
@@ -61,6 +60,8 @@ def formats() -> Iterator[Format]:
 
 
 def format_named(name: str) -> Format:
+    from difflib import get_close_matches
+
     from detectors.capture.formats.sdr import raw
 
     if kind := raw.canonical_type(name):

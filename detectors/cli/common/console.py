@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-import typer
-
 from detectors.core.notices import Notice, NoticeWarning
 
 EXIT_STATUS = {"done": 0, "pass": 0, "fail": 1, "error": 2, "inconclusive": 3}
@@ -36,7 +34,7 @@ def allow_any_encoding() -> None:
 
 
 def finish(outcome: str) -> NoReturn:
-    raise typer.Exit(EXIT_STATUS[outcome])
+    sys.exit(EXIT_STATUS[outcome])
 
 
 def say(text: str = "") -> None:
@@ -75,15 +73,13 @@ def print_error(message: str) -> None:
 
 def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> None:
     """A table whose cells are never cut or read as markup; `align` has `<` or `>` per column."""
-    from rich.cells import cell_len
-
     lines = [[_printable(cell) for cell in line] for line in (titles, *rows)]
-    widths = [max(cell_len(line[i]) for line in lines) for i in range(len(titles))]
+    widths = [max(_width(line[i]) for line in lines) for i in range(len(titles))]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
         cells = []
         for cell, width, side in zip(line, widths, align.ljust(len(titles), "<"), strict=True):
-            padding = " " * (width - cell_len(cell))
+            padding = " " * (width - _width(cell))
             cells.append(padding + cell if side == ">" else cell + padding)
         say("  ".join(cells).rstrip())
 
@@ -105,6 +101,14 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
     ) as bar:  # fmt: skip
         task = bar.add_task(escape(_printable(label)), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _width(text: str) -> int:
+    if text.isascii() and text.isprintable():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:

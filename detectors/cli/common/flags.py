@@ -1,12 +1,9 @@
 """Flags that several commands share, each declared once."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
-
-if TYPE_CHECKING:
-    pass
 
 
 def option(name: str, metavar: str, text: str) -> Any:

@@ -53,14 +53,12 @@ def _flag(row: Option, text: str | None) -> Any:
             row.flag, metavar=row.metavar, help=text, show_default=False,
             rich_help_panel="For the report",
         )  # fmt: skip
-        repeats = row.many and not row.commas
-        return Annotated[list[str] | None, shown] if repeats else Annotated[str | None, shown]
+        return Annotated[list[str] | None, shown] if row.repeats else Annotated[str | None, shown]
     if row.kind == "switch":
         # With a negative form, so that a flag can overrule the config file either way.
         names = f"{row.flag}/--no-{row.flag[2:]}"
         return Annotated[bool | None, typer.Option(names, help=text, show_default=False)]
-    # --detectors is one list with commas, and a second one replaces the first.
-    if row.many and row.metavar != "LIST":
+    if row.repeats:
         return Annotated[list[str] | None, option(row.flag, row.metavar, text)]
     if row.kind == "count":
         return Annotated[int | None, option(row.flag, row.metavar, text)]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from statistics import NormalDist
 
 import numpy as np
 
@@ -77,6 +76,8 @@ def rounding_bounds(excerpts: Excerpts, step: float) -> Iterator[Bound]:
 
 def _small_signal_gain(values: Block, step: float) -> float:
     """From the Gaussian that explains how often the samples leave their usual code."""
+    from statistics import NormalDist  # Slow to load, and seldom needed.
+
     codes = np.rint((values - quantile(values, 0.5)) / np.float32(step))
     counts = np.bincount(codes.clip(-3, 3).astype(np.intp) + 3, minlength=7)[1:6]
     total = counts.sum() + 0.5
