@@ -4,12 +4,12 @@ import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.core.errors import OutputError
 from detectors.core.files.locks import try_lock
 from detectors.core.files.outputs import BusyError, refuse_inputs, working_files, write_error
+from detectors.core.frozen import frozen
 
 STATE = ".cispr-batch"
 SUMMARY = "summary.csv"
@@ -17,7 +17,7 @@ INDEX = "index.html"
 PAGES = "index_files"
 
 
-@dataclass(frozen=True)
+@frozen
 class ResultsFolder:
     path: Path
 

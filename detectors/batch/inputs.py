@@ -10,11 +10,12 @@ from detectors.batch.folder import INDEX, STATE, SUMMARY, ResultsFolder
 from detectors.capture.recognition.survey import description_of
 from detectors.core.errors import CaptureError, OutputError
 from detectors.core.files.outputs import StrPath
+from detectors.core.frozen import frozen
 
 _OUR_SUFFIXES = (".h5", ".html", ".partial")
 
 
-@dataclass(frozen=True)
+@frozen
 class Given:
     """Absolute paths. They are text here, as a Path takes several times the memory."""
 

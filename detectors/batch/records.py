@@ -1,17 +1,17 @@
 """What the coordinator and its workers tell each other. No spectrum travels between them."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from detectors.batch.folder import ResultsFolder
 from detectors.bench.setup import Setup
 from detectors.core.files.stamps import Stamp, file_stamp, has_change_time
+from detectors.core.frozen import frozen
 
 SKIPPED = "skipped"
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     """What all captures of a run share."""
 
@@ -27,7 +27,7 @@ class Job:
     details_key: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Record:
     """How a capture came out, and what that depended on."""
 
@@ -75,13 +75,13 @@ class Record:
         return bool(self.page) and self.page == output_stamp(job.folder.page(self.capture))
 
 
-@dataclass(frozen=True)
+@frozen
 class Task:
     capture: str
     earlier: Record | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Answer:
     record: Record
     work: Literal["scanned", "rejudged", "unchanged", "none"]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from detectors.batch.folder import SUMMARY
+from detectors.core.frozen import frozen
 from detectors.core.outcome import WORST_FIRST
 from detectors.text.csv_writing import write_csv
 
@@ -31,7 +32,7 @@ class Row:
         return tuple(getattr(self, name) for name in COLUMNS)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class Summary:
     rows: tuple[Row, ...]
     """The worst first."""

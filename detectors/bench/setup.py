@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from detectors.compliance.verdict.plan.rules import Rules, verdict_rules
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
 from detectors.core.files.outputs import StrPath
+from detectors.core.frozen import frozen
 from detectors.core.options import KEY_OF, OPTIONS, TRACE
 from detectors.receiver.bands import bands_named
 from detectors.receiver.settings import ScanSettings, Span, scan_settings
@@ -36,7 +37,7 @@ from detectors.text.tables.hints import file_of
 _GRID_FLAGS = ("start", "stop", "step")
 
 
-@dataclass(frozen=True)
+@frozen
 class Setup:
     """Make one with `make_setup`. It holds its files' contents, so it can go to other machines."""
 

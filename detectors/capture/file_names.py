@@ -1,8 +1,9 @@
 """The sample rate and centre frequency that SDR programs put in a file's name."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
+
+from detectors.core.frozen import frozen
 
 _EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc")
@@ -17,7 +18,7 @@ _QUANTITY = re.compile(
 _LABELS = {"fs": "rate", "sr": "rate", "rate": "rate", "bw": "bandwidth"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Tuning:
     """None where the name does not say, or says it ambiguously."""
 

@@ -5,7 +5,6 @@ import tempfile
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -13,6 +12,7 @@ from typing import IO, Any
 from detectors.capture.containers import UnknownFormatError, damage_reported
 from detectors.capture.recording import Recording
 from detectors.core.errors import CaptureError, InputError
+from detectors.core.frozen import frozen
 
 GZIP, ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
 LARGEST_UNPACKED = 16 << 30
@@ -23,7 +23,7 @@ _PIECE = 1 << 20
 _LEFT_OVER: set[str] = set()
 
 
-@dataclass(frozen=True)
+@frozen
 class Member:
     name: str
     """Without its folders."""

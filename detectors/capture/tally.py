@@ -1,18 +1,18 @@
 """What is noted of a capture's samples while they are read for another purpose."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.capture.samples import Block
+from detectors.core.frozen import frozen
 
 FRAME = 1 << 12
 MOST_FRAMES = 32
 _KEPT_BLOCKS = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Stretch:
     """A block that was read, with the extremes of its values."""
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from detectors.core.detector_table import TABLE
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 
@@ -26,7 +27,7 @@ _SCATTER = {"qp": 4.0}
 _AVERAGING_SCATTER = 2.4
 
 
-@dataclass(frozen=True)
+@frozen
 class Bound:
     """Readings may be too `low` or too `high`, or they hold the instrument's `noise`.
 

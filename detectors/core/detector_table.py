@@ -1,10 +1,11 @@
 """A row for each detector: what it is called, and how its reading stands to the others'."""
 
 import re
-from dataclasses import dataclass
+
+from detectors.core.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Detector:
     title: str
     spellings: str

@@ -2,16 +2,16 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from detectors.core.files.paths import without_folders
+from detectors.core.frozen import frozen
 
 _CATALOGUE = Path(__file__).with_name("warning_codes")
 
 
-@dataclass(frozen=True)
+@frozen
 class WarningCode:
     """An entry of the catalogue, which is a TOML file for each topic in warning_codes/."""
 
@@ -36,7 +36,7 @@ def catalogue() -> Mapping[str, WarningCode]:
     return codes
 
 
-@dataclass(frozen=True)
+@frozen
 class Notice:
     """A warning: a stable `code` for programs and a `message` for people."""
 

@@ -1,12 +1,13 @@
 """A row for each option of a set-up. Flags, config keys and Python keywords all come from it."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from detectors.core.frozen import frozen
 
 Kind = Literal["quantity", "text", "file", "count", "switch", "words"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Option:
     key: str
     """In a config file. The flag is the same, with hyphens."""

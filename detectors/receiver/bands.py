@@ -1,15 +1,15 @@
 """The CISPR 16-1-1 bands."""
 
 import math
-from dataclasses import dataclass
 
 from detectors.core.errors import SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 
 NOISE_PER_6DB_BANDWIDTH = IMPULSE_PER_6DB_BANDWIDTH / math.sqrt(2)
 
 
-@dataclass(frozen=True)
+@frozen
 class QuasiPeakTimes:
     charge: float
     discharge: float
@@ -17,7 +17,7 @@ class QuasiPeakTimes:
     """The charge time over the diode's own RC, so that a step reaches 63 % in `charge`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Band:
     name: str
     start: float

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from detectors.capture.capture import Capture
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.receiver.bands import BANDS, Band, band_at, bands_named
 from detectors.receiver.settings import ScanSettings, Span
 
@@ -15,7 +16,7 @@ IQ_SKIRT = 0.85
 IQ_USABLE_SHARE = 0.8
 
 
-@dataclass(frozen=True)
+@frozen
 class Piece:
     """A range with one filter and one set of time constants; its grid is anchor + k * step."""
 

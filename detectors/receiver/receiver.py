@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from detectors.capture.capture import Capture
+from detectors.core.frozen import frozen
 from detectors.core.mains import UNSTATED
 from detectors.core.ranges import Floats
 from detectors.receiver.engine.dwell import Measurement
@@ -34,7 +34,7 @@ _LITTLE_BYTES = 64 << 20
 _LONG_SETTLINGS = 10
 
 
-@dataclass(frozen=True)
+@frozen
 class Segment:
     record: Record
     tuning: int

@@ -1,13 +1,13 @@
 """What to measure, as one frozen value."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.mains import parse_mains
 from detectors.core.units import format_hz, parse_positive
 from detectors.receiver.bands import bands_named
@@ -20,7 +20,7 @@ NARROWEST_RBW = 1.0
 FINEST_STEP = 1e-6
 
 
-@dataclass(frozen=True)
+@frozen
 class Span:
     """A range that should be scanned as far as the capture reaches, such as a limit's."""
 
@@ -30,7 +30,7 @@ class Span:
     """None for the band's own."""
 
 
-@dataclass(frozen=True)
+@frozen
 class ScanSettings:
     """The arguments of `scan`. Make one with `scan_settings`, which checks them."""
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
 from detectors.core.errors import SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, Ranges, describe, union
 from detectors.core.units import format_hz
@@ -22,7 +23,7 @@ SPIKE_HALF_WIDTH = 1.0
 _ROUNDING = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Sweep:
     """Ascending channels that share a filter and a band's time constants."""
 
@@ -42,7 +43,7 @@ class Sweep:
         return replace(self, frequency=self.frequency[first:end], columns=self.columns[first:end])
 
 
-@dataclass(frozen=True)
+@frozen
 class Tuning:
     """Stands for the segments that share a centre frequency."""
 
@@ -50,7 +51,7 @@ class Tuning:
     spike: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Plan:
     frequency: Floats
     rbw: Floats

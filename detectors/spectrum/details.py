@@ -1,15 +1,17 @@
 """What was tested, by whom and with what. None of it changes a reading or a verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields, replace
 from typing import Any
+
+from detectors.core.frozen import frozen
 
 TEXT_FIELDS = (
     "label", "product", "serial", "operating_mode", "supply", "operator", "date", "notes",
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
+@frozen
 class Equipment:
     """An instrument of the bench. The dates are text, as the user wrote them."""
 
@@ -19,7 +21,7 @@ class Equipment:
     due: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Picture:
     data: bytes = field(repr=False)
     """A JPEG or PNG file."""
@@ -29,7 +31,7 @@ class Picture:
         return bool(self.data)
 
 
-@dataclass(frozen=True)
+@frozen
 class Details:
     """None is "not given". An empty value is given, and so clears what is stored."""
 

@@ -1,11 +1,11 @@
 """Levels against time and frequency, in the result file's `spectrogram` group."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.spectrum.io.layout import Node
 
@@ -21,7 +21,7 @@ _STEPS_PER_DB = 16
 _COMPRESSED = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Spectrogram:
     time: Floats
     """When each row starts, in seconds from the capture's first sample."""
@@ -63,7 +63,8 @@ class SpectrogramWriter:
             self._grow(end)
         dataset, filled = self._levels[detector], self._filled[detector][columns]
         if self._compress:
-            levels = np.rint(levels * _STEPS_PER_DB) / _STEPS_PER_DB
+            levels = np.rint(levels * _STEPS_PER_DB)
+            levels /= _STEPS_PER_DB
         if filled.max() > row:
             levels = np.fmax(levels, dataset[row:end, columns])
         dataset[row:end, columns] = levels

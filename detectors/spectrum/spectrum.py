@@ -1,7 +1,7 @@
 """What a scan measured."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -12,6 +12,7 @@ from detectors.core.bounds import Bound
 from detectors.core.errors import SettingsError
 from detectors.core.files.forcing import forcing
 from detectors.core.files.paths import file_of, shown
+from detectors.core.frozen import frozen
 from detectors.core.keyword_errors import names_keywords
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, Ranges
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from detectors.core.files.outputs import StrPath
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """The capture or trace that readings came from."""
 
@@ -69,7 +70,7 @@ class Source:
         return f"{name} {self.channel}" if self.channels > 1 else name
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Correction:
     """What a spectrum's levels include, and enough to take it out again."""
 
@@ -93,7 +94,7 @@ class Correction:
         return tuple(lines)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen(eq=False)
 class Spectrum:
     """Levels in dB against frequency: `spectrum.frequency`, `spectrum["qp"]`."""
 

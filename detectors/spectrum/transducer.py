@@ -1,11 +1,12 @@
 """A table of dB to add to a reading. Results store it, so it lives beside the Spectrum."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from detectors.core.files.paths import shown
+from detectors.core.frozen import frozen
 from detectors.core.units import display_unit, format_hz
 
 # By a factor's unit: the unit of the readings that it takes, and the one that it gives.
@@ -22,7 +23,7 @@ _ROUNDING = 1e-9
 """A table in MHz and a grid in Hz may differ by this share and still mean one frequency."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Transducer:
     """A LISN, probe, antenna, cable or amplifier. Equal tables are equal under any name."""
 

@@ -1,12 +1,13 @@
 """What a table of unknown sign or unit, or one that was left out, may do to the readings."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import PureWindowsPath
 
 import numpy as np
 
 from detectors.core.bounds import Bound, Effect
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice, unique
 from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.spectrum.transducer import Transducer
@@ -22,7 +23,7 @@ _SAY_SIGN = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Doubt:
     notice: Notice
     """Always shown. It blocks nothing itself."""

@@ -1,8 +1,8 @@
 """Column titles and the units in them."""
 
 import re
-from dataclasses import dataclass
 
+from detectors.core.frozen import frozen
 from detectors.core.units import PREFIX_EXPONENTS
 from detectors.text.numbers import clean, parse_number, split_number
 
@@ -32,7 +32,7 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*((?:[^()\[\]]|\([^()]*\))*?)\s*[)\]}
 _AFTER_NAME = re.compile(r"\s+in\s+|^in\s+|\s*[/_,]\s*|\s+")
 
 
-@dataclass(frozen=True)
+@frozen
 class Unit:
     """`ms` is `Unit("s", 1e-3)`."""
 
@@ -41,7 +41,7 @@ class Unit:
     factor: float = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     name: str
     unit: Unit | None

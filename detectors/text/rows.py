@@ -3,11 +3,11 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
 from detectors.core.errors import InputError
 from detectors.core.files.outputs import StrPath
+from detectors.core.frozen import frozen
 from detectors.text.decoding import DEFAULT_SIZE_LIMIT, read_text
 from detectors.text.headings import parse_measure
 from detectors.text.numbers import clean, decimal_mark, is_number, is_suffixed, parse_number
@@ -23,7 +23,7 @@ _SAMPLE_LINES = 120
 _LONGEST_SAMPLE_LINE = 2000
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     line: int
     """Counted from 1, as an editor shows it."""
@@ -31,7 +31,7 @@ class Row:
     """Trimmed and unquoted, without the empty ones at the end; never none at all."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     """The rows that hold anything. Titles and comments are rows too."""
 

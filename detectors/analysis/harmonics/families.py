@@ -1,18 +1,18 @@
 """Sorting spectral lines into the families of their sources."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from detectors.analysis.harmonics.lines import Lines, Trace
 from detectors.analysis.harmonics.series import CONTRAST, SeriesSearch
+from detectors.core.frozen import frozen
 
 _MOST_FAILURES = 8
 _MOST_FAMILIES = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class Family:
     """The harmonics of one source."""
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from detectors.analysis.harmonics.families import Family, sort_into_families
 from detectors.analysis.harmonics.lines import NARROW, Lines, Trace, find_lines, nearest, trace_of
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.spectrum.spectrum import Spectrum
 
@@ -19,7 +19,7 @@ _STEADY_CREST = 3.0
 """Peak over average, in dB, below which a reading is of a carrier."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Origin:
     """The nature of one emission. `str(origin)` is its label: `harmonic 3 of 65.0 kHz`."""
 
@@ -42,7 +42,7 @@ class Origin:
         }
 
 
-@dataclass(frozen=True)
+@frozen
 class Harmonics:
     """The families in a spectrum, and the origin of each emission that was asked about."""
 

@@ -1,11 +1,11 @@
 """The spectral lines of a trace, located between its grid points."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.spectrum.overlaps import beneath_wider
 from detectors.spectrum.spectrum import Spectrum
@@ -21,7 +21,7 @@ _DYNAMIC_RANGE = 100.0
 """Further down, single-precision rounding makes lines of its own."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Trace:
     """One detector's readings: ascending, finite, and no finer than a line needs."""
 
@@ -45,7 +45,7 @@ class Trace:
         return np.asarray(np.abs(self.frequency[index] - frequency) <= self.spacing[index])
 
 
-@dataclass(frozen=True)
+@frozen
 class Lines:
     """Humps that stand clear of the trace on both sides, ascending."""
 

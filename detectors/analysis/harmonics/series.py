@@ -6,13 +6,13 @@ as they do here", so a thicket of noise peaks earns nothing.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from detectors.analysis.harmonics.lines import Lines, Trace, nearest
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 
 _PRESENT = 0.75
@@ -31,7 +31,7 @@ _FAINT = 20.0
 """This many dB under a known family, a series may be a by-product of it."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Series:
     fundamental: float
     score: float

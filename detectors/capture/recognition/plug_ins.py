@@ -1,16 +1,17 @@
 """Formats that other packages add. A fault in one must not cost the user any other format."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from detectors.capture.recording import Format, ReadOptions, Recording
 from detectors.core.errors import CaptureError, InputError
+from detectors.core.frozen import frozen
 
 ENTRY_POINT_GROUP = "detectors.formats"
 
 
-@dataclass(frozen=True)
+@frozen
 class PlugIns:
     formats: tuple[Format, ...]
     failures: str

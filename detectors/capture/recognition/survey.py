@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.formats.arrays.hdf5 import is_result_file
@@ -15,6 +14,7 @@ from detectors.capture.recognition import bystanders
 from detectors.capture.recognition.registry import UnknownFormatError, detect_format
 from detectors.capture.recording import ReadOptions
 from detectors.core.errors import InputError
+from detectors.core.frozen import frozen
 
 # A file named like this that no reader recognises is damaged or unsupported, not a bystander.
 _CAPTURE_SUFFIXES = frozenset((
@@ -24,7 +24,7 @@ _CAPTURE_SUFFIXES = frozenset((
 _RS_SAMPLES = ".wfm.bin"
 
 
-@dataclass(frozen=True)
+@frozen
 class Survey:
     captures: tuple[Path, ...]
     """Sound or damaged; a pair of files appears once, under the name that opens it."""

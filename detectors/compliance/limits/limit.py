@@ -1,7 +1,7 @@
 """An emission limit: levels against frequency for each detector."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from detectors.compliance.limits.methods import USUAL_METHOD
 from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import LimitError
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges, subtract, union
 
 LIMIT_UNITS = ("dBuV", "dBuA", "dBuV/m", "dBuA/m", "dBpW")
@@ -21,7 +22,7 @@ _NUDGE = 1e-12
 _CURVE_POINTS = 24
 
 
-@dataclass(frozen=True)
+@frozen
 class Piece:
     """One straight part of a limit line. Both ends belong to it."""
 
@@ -65,7 +66,7 @@ class Piece:
         return rise + 20 * math.log10(nearest / metres)
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """The pieces of a limit that share a detector and a bandwidth."""
 
@@ -92,7 +93,7 @@ class Line:
         return _outline(self.pieces)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class Limit:
     """Get one from `load_limit`. Where pieces meet or overlap, the lowest applies."""
 

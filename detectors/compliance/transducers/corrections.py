@@ -4,11 +4,12 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from detectors.core.errors import LimitError, SettingsError
 from detectors.core.files.outputs import StrPath
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice, unique
 from detectors.core.units import parse_quantity
 from detectors.spectrum.correcting import as_measured, corrected
@@ -29,14 +30,14 @@ NONE = "none"
 """Among the transducers: the others are all there is, whatever a set-up or a result lists."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Displaced:
     """Among the transducers: one of a config or plan file, whose list the others replace."""
 
     name: StrPath
 
 
-@dataclass(frozen=True)
+@frozen
 class Corrections:
     """What to correct for. Whatever is left out stays as the spectrum has it."""
 

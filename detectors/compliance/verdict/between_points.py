@@ -4,16 +4,15 @@ Behind a Gaussian filter, the level in dB plus the filter's own parabola is conv
 So the parabola through two readings bounds what lies between them, and a sine meets that bound.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from detectors.compliance.limits.limit import Line
 from detectors.compliance.verdict.traces import FINE_STEP, Mask, Trace
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges, subtract, union, within
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cells:
     """Stretches without a measurement, in which the level may be over the limit."""
 

@@ -1,7 +1,6 @@
 """One limit line against one trace: what is proven over, what is cleared, what stays open."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from detectors.compliance.verdict.ambient import Ambient
 from detectors.compliance.verdict.between_points import Cells, open_cells, with_edges
 from detectors.compliance.verdict.traces import Mask, Trace, same_bandwidth
 from detectors.core.detector_table import HIGHER, LOWER
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges, intersect, subtract, union, within
 
 NARROWEST_FILTER = 0.75
@@ -19,7 +19,7 @@ NARROWEST_FILTER = 0.75
 _ROUNDING = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Comparison:
     """The arrays have a value for each of the trace's points."""
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from detectors.core.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Reading:
     """One detector at an emission's frequency."""
 
@@ -26,7 +27,7 @@ class Reading:
         }
 
 
-@dataclass(frozen=True)
+@frozen
 class Emission:
     """A distinct emission, by the detector that comes off worst against the limit."""
 

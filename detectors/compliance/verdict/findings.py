@@ -1,7 +1,6 @@
 """Everything that the readings show against a limit, and the highest emissions among them."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
 from detectors.compliance.verdict.plan.rules import Rules
 from detectors.compliance.verdict.traces import FINE_STEP, SILENCE, Trace, traces_of
 from detectors.core.detector_table import DETECTORS
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges, intersect, part_of, union, within
 from detectors.spectrum.spectrum import Spectrum
 
@@ -26,7 +26,7 @@ DYNAMIC_RANGE = 90.0
 _FAILING_FIRST = 1e4
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Peak:
     trace: Trace
     index: int

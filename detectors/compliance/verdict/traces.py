@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from detectors.compliance.verdict.error_bounds import Readings
 from detectors.compliance.verdict.plan.rules import added_uncertainty
 from detectors.core.bounds import Bound
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 from detectors.spectrum.bounding import bound_correction, bound_groups
@@ -26,7 +27,7 @@ FINE_STEP = 1 / 16
 _GAUSSIAN_DB = 80 * math.log10(2)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trace:
     rbw: float
     """NaN if unknown."""

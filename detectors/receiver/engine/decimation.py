@@ -4,13 +4,13 @@ No stage mixes. A band-pass stage lets its band alias, and the filter bank's bin
 """
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.samples import Block
+from detectors.core.frozen import frozen
 from detectors.receiver._kernel import FIR_MULTIPLE, Kernel
 from detectors.receiver.engine.extension import Signal, zero_outside
 
@@ -21,7 +21,7 @@ _LEAST_FACTOR, _MOST_FACTOR = 4, 32
 _PIECE = 1 << 17
 
 
-@dataclass(frozen=True)
+@frozen
 class Stage:
     factor: int
     iq_input: bool

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 
 import numpy as np
 
+from detectors.core.frozen import frozen
 from detectors.receiver._kernel import Bank, Kernel
 from detectors.receiver.engine.decimation import Decimated, reach_of
 from detectors.receiver.engine.extension import Faded, Padded, Repeated, Signal
@@ -24,7 +25,7 @@ _MOST_BYTES = 48 << 20
 _FEWEST_BLOCKS = 12
 
 
-@dataclass(frozen=True)
+@frozen
 class Stretch:
     """Consecutive blocks, and the envelope samples that they hold."""
 

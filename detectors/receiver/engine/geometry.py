@@ -1,9 +1,9 @@
 """How a capture is cut into blocks for one set of channels."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 
+from detectors.core.frozen import frozen
 from detectors.receiver._kernel import GUARD, TAPS
 from detectors.receiver.bands import filter_sigma
 from detectors.receiver.engine.decimation import Stage, plan_stages
@@ -18,7 +18,7 @@ _CACHED_LENGTH = 1 << 19
 _LEAST_DECIMATED_WIDTHS = 40
 
 
-@dataclass(frozen=True)
+@frozen
 class Geometry:
     stages: tuple[Stage, ...]
     rate: float

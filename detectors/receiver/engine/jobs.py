@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
 from detectors.receiver._kernel import CHUNK, LANES
@@ -24,7 +24,7 @@ _FEWEST_SAMPLES = 512
 _FEW_FREQUENCIES = 512
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Job:
     record: Record
     sweep: Sweep

@@ -1,13 +1,13 @@
 """Which bins each channel weighs, and where they lie so that channels fill vector lanes."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.receiver._kernel import LANES, TAPS
 from detectors.receiver.engine.geometry import Geometry
@@ -18,7 +18,7 @@ Singles = NDArray[np.float32]
 _WIDEST_STRIDE = TAPS // 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     """The tables of `Packing` and `Bank` in kernel.h."""
 

@@ -1,15 +1,15 @@
 """A band's detectors, with their times counted in envelope samples."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 
 from detectors.core.detector_table import DETECTORS
+from detectors.core.frozen import frozen
 from detectors.receiver._kernel import CHUNK, DIODE_BIAS
 from detectors.receiver.bands import Band, QuasiPeakTimes, filter_sigma
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     """The fields of `Detectors` in kernel.h."""
 

@@ -4,12 +4,12 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from detectors.capture.samples import Block
+from detectors.core.frozen import frozen
 from detectors.receiver._kernel import LANES, TAPS, Bank, Grid, Kernel
 from detectors.receiver.engine import fftw
 from detectors.receiver.engine.geometry import Geometry
@@ -20,7 +20,7 @@ _HUGE_PAGE = 2 << 20
 _FEWEST_COLUMNS = 64
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Shape:
     """The fields of `Grid` in kernel.h."""
 

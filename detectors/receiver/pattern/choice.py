@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from detectors.core.frozen import frozen
 from detectors.core.mains import LONGEST_CYCLE, MAINS_CYCLES
 from detectors.core.ranges import Floats
 from detectors.receiver.engine.jobs import Job
@@ -23,7 +24,7 @@ _SMALLER = 0.2
 _MAINS_TOLERANCE = 0.015
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Doubt:
     """In dB, how far the mean and the peaks' share may be from what was measured at a probe."""
 
@@ -32,7 +33,7 @@ class Doubt:
     high: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Pattern:
     period: float = 0.0
     """In seconds; 0 if the record is repeated as it is."""

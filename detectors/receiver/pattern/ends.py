@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.capture.samples import Block
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 from detectors.receiver.engine.extension import fade_in
@@ -21,7 +21,7 @@ _FAINTEST = 1e-4
 """Of the samples' swing. Below it lie rounding errors and the leakage of the fade."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class EndEvent:
     time: float
     """From the record's first sample."""

@@ -1,11 +1,12 @@
 """The envelopes of the few channels that show best how a record changes with time."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.receiver._kernel import LANES, TAPS
 from detectors.receiver.engine.filter_bank import FilterBank, Stretch
@@ -16,7 +17,7 @@ _SURVEYED_BLOCKS = 8
 _PART_SAMPLES = 1 << 15
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Probe:
     """The channel whose envelope varies most in one region of a sweep."""
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import display_unit, format_quantity
 from detectors.report.charts.thinning import thin
@@ -45,7 +46,7 @@ def outcome_color(outcome: str) -> str:
     return _OUTCOME_COLORS.get(outcome, MUTED)
 
 
-@dataclass(frozen=True)
+@frozen
 class Axis:
     title: str
     unit: str
@@ -98,7 +99,7 @@ def frequency_ticks(low: float, high: float, most: int) -> list[float]:
     return sorted(edges + [t for t in ticks if all(abs(math.log(t / e)) > room for e in edges)])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Curve:
     name: str
     x: Floats
@@ -121,7 +122,7 @@ class Curve:
         return replace(self, x=self.x[kept], y=self.y[kept], limit=limit)
 
 
-@dataclass(frozen=True)
+@frozen
 class Marker:
     """A numbered emission."""
 
@@ -134,14 +135,14 @@ class Marker:
     """The level of the highest trace here, which the number must not hide."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Shade:
     name: str
     ranges: Ranges
     color: str = GREY
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Cells:
     """A spectrogram: `levels[row, column]` lies between neighbouring edges."""
 
@@ -151,7 +152,7 @@ class Cells:
     scale: Axis
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Chart:
     x: Axis
     y: Axis

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from detectors.compliance.verdict.emissions import Emission
 from detectors.compliance.verdict.plan.rules import added_uncertainty
 from detectors.compliance.verdict.traces import Trace, same_bandwidth, traces_of
 from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats, within
 from detectors.core.units import display_unit
 from detectors.report.charts.chart import GREEN, RED
@@ -22,7 +23,7 @@ DRIFT = 0.02
 _NOTABLE_DB = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Point:
     """All NaN where the result has no such reading."""
 
@@ -32,7 +33,7 @@ class Point:
     required: float = 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Change:
     emission: Emission
     """As one of the two results lists it."""

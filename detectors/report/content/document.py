@@ -1,20 +1,20 @@
 """What a report says, whether it becomes HTML or PDF."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
+from detectors.core.frozen import frozen
 from detectors.report.charts.chart import Chart
 from detectors.spectrum.details import Picture
 
 
-@dataclass(frozen=True)
+@frozen
 class Heading:
     text: str
     major: bool = False
     """It starts one of several results."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Banner:
     outcome: str
     headline: str
@@ -25,26 +25,26 @@ class Banner:
         return "NO LIMIT" if self.outcome == "done" else self.outcome.upper()
 
 
-@dataclass(frozen=True)
+@frozen
 class Paragraph:
     text: str
     body: bool = False
     """It is the user's own text, and no footnote of ours."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Photos:
     pictures: tuple[Picture, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Cell:
     text: str
     color: str = ""
     """A coloured cell is bold too."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Table:
     titles: tuple[str, ...]
     """Empty for a list of names and values."""
@@ -56,7 +56,7 @@ class Table:
 Block = Heading | Banner | Paragraph | Photos | Table | Chart
 
 
-@dataclass(frozen=True)
+@frozen
 class Document:
     title: str
     byline: str

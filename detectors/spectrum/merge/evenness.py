@@ -7,12 +7,13 @@ real samples that overlaps another by more than a joint.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from detectors.core.errors import SpectrumError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 from detectors.core.plain_values import UnknownFieldError, from_plain, to_plain
 from detectors.core.ranges import EVERYTHING, Ranges, describe, intersect, subtract, union
@@ -25,7 +26,7 @@ _WIDEST_JOINT = 0.1
 """The share of the narrower of two scans of real samples by which one line's may overlap."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """What one input covers."""
 

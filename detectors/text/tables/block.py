@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from detectors.core.errors import InputError
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.text.headings import Unit, parse_unit
 from detectors.text.numbers import clean, is_number, split_number
@@ -36,7 +36,7 @@ _POINTS = r"values|(num(ber)?|no) ?(of)? ?points"
 _THOUSANDS = re.compile(r"\d{1,3}|[1-9]\d{0,2}\.\d{3}")
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     table: Table
     header: tuple[Row, ...]

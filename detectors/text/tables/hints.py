@@ -5,13 +5,14 @@ Two colons cannot stand in a Windows file name, and mean nothing to cmd, PowerSh
 
 import os
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from detectors.core.detector_table import DETECTORS, detector_spelt
 from detectors.core.errors import SettingsError
 from detectors.core.files.outputs import StrPath
+from detectors.core.frozen import frozen
 from detectors.text.headings import Unit, parse_unit
 
 MARK = "::"
@@ -24,7 +25,7 @@ PLACE = ("column", "table", "frequency-unit")
 """The hints that every kind of table takes."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Hints:
     columns: tuple[str, ...] = ()
     """Each a title, a part of one, or a number counted from 1."""

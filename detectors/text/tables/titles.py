@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 
 from detectors.core.detector_table import detector_spelt
+from detectors.core.frozen import frozen
 from detectors.text.headings import Unit, parse_heading, parse_measure, parse_unit
 from detectors.text.numbers import clean, is_number
 from detectors.text.rows import Row
@@ -29,7 +29,7 @@ _FOREIGN_DETECTORS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Title:
     text: str = ""
     """As written, with the unit."""

@@ -1,7 +1,7 @@
 """Which of a file's named arrays are channels, and their rate, unit and scale."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from detectors.capture.recording import Channel, ReadOptions, Recording
 from detectors.capture.sample_units import sample_unit, seconds_per_unit
 from detectors.capture.samples import CodedSamples, integer_coding
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 
 MOST_COLUMNS = 64
 MOST_SEGMENTS = 100_000
@@ -82,7 +83,7 @@ def _paired(name: str, real: Variable, imag: Variable) -> Variable:
     return Variable(name, real.shape, np.dtype((np.result_type(real.dtype, imag.dtype), 2)), fetch)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Reader:
     path: Path
     contents: Contents

@@ -4,7 +4,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from detectors.capture.containers import Bytes, CompressedBytes, damage_reported
 from detectors.capture.formats.arrays.variables import Contents, stored_variable
 from detectors.capture.samples import BinaryFile
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 
 MOST_VARIABLES = 10_000
 LONGEST_TEXT = 1 << 12
@@ -88,7 +89,7 @@ def text_of(letters: list[float]) -> str:
     return "".join(chr(int(letter)) for letter in letters if 0 < letter < 0xD800)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Element:
     source: Bytes
     order: str

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from detectors.capture.containers import Bytes
+from detectors.core.frozen import frozen
 
 Fact = float | str
 
 
-@dataclass(frozen=True)
+@frozen
 class Variable:
     """An array whose longest axis is time and whose other axis, if any, numbers its columns."""
 

@@ -3,7 +3,6 @@
 import math
 import struct
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, overload
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from detectors.capture.formats.scope_faults import damaged, spectrum_export
 from detectors.capture.samples import BinaryFile, CodedSamples, FileSamples, Samples
+from detectors.core.frozen import frozen
 
 _UNITS = {
     **dict.fromkeys(("v", "volt", "volts"), "V"),
@@ -20,7 +20,7 @@ _UNITS = {
 _PROBED_CODES = 1 << 14
 
 
-@dataclass(frozen=True)
+@frozen
 class Fields:
     """The fields of a header, at offsets from `base`."""
 

@@ -4,7 +4,6 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,7 @@ from detectors.capture.full_scale import full_scale_coding
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, CodedSamples, FileSamples, integer_coding
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 
 _DETACHED = ".hdr"
@@ -31,7 +31,7 @@ _UNFINISHED = Notice.of(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class _Piece:
     """What one header describes. The sink starts another after a million samples, or a tag."""
 

@@ -1,7 +1,7 @@
 """SigMF: a metadata file beside its samples, or the two in a tar archive."""
 
 import contextlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from detectors.capture.formats.sdr.sigmf_metadata import CaptureEntry, Metadata, parse_metadata
@@ -10,6 +10,7 @@ from detectors.capture.full_scale import full_scale_coding
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 
 META = ".sigmf-meta"
 DATA = ".sigmf-data"
@@ -19,7 +20,7 @@ _CLOCK_JITTER = 1e-3
 _COMPRESSED = (".sigmf.xz",)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Segment:
     position: int
     length: int

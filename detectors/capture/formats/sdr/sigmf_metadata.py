@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.text.decoding import decode
 
 MOST_CHANNELS = 1024
 _DATATYPE = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?")
 
 
-@dataclass(frozen=True)
+@frozen
 class CaptureEntry:
     start: int
     center: float | None
@@ -28,7 +28,7 @@ class CaptureEntry:
     """The last digit of `time`."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Metadata:
     dtype: np.dtype[Any]
     iq: bool

@@ -2,17 +2,17 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.containers import LARGEST_METADATA, CautiousFile, damage_reported
 from detectors.capture.samples import BinaryFile
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 
 MOST_MEMBERS = 10_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Member:
     """A run of bytes in a file."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.formats.table.instruments import (
@@ -15,13 +14,14 @@ from detectors.capture.formats.table.instruments import (
 from detectors.capture.formats.table.instruments.description import Description
 from detectors.capture.formats.table.settings import Settings, read_settings
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.text.decoding import MEBIBYTE, read_text
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _POINT_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 
 
-@dataclass(frozen=True)
+@frozen
 class Dialect:
     maker: str | None = None
     signature: str = ""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from detectors.capture.containers import NotACaptureError
@@ -27,6 +27,7 @@ from detectors.capture.formats.table.shape import Shape, find_shape
 from detectors.capture.formats.table.titles import UNTITLED, Titles, find_titles
 from detectors.capture.recognition.registry import HEAD_BYTES
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 from detectors.text.decoding import MEBIBYTE, decode, looks_like_text
 from detectors.text.headings import Heading, Unit, parse_heading, parse_unit
@@ -43,7 +44,7 @@ _LINES_FOR_DIALECT = 200
 _LONGEST_TITLE_LINE = 1 << 16
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     shape: Shape
     dialect: Dialect

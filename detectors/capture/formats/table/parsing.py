@@ -14,6 +14,7 @@ from detectors.capture.formats.table.cells import EMPTY, INVALID, read_cell, rea
 from detectors.capture.formats.table.shape import Shape
 from detectors.capture.formats.timed.columns import Floats
 from detectors.capture.formats.timed.line_chunks import Chunk
+from detectors.core.frozen import frozen
 from detectors.text.rows import SPACES
 
 _HEADER_ROW = re.compile(rb'\n"?[A-Z*]')
@@ -22,7 +23,7 @@ _ARROW_BLOCK = 1 << 17
 """Small enough to stay in the processor's cache between splitting and converting."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Remark:
     """A line that holds no sample, and the row that follows it."""
 
@@ -43,7 +44,7 @@ class Rows:
         return len(self.columns[0])
 
 
-@dataclass(frozen=True)
+@frozen
 class Parser:
     shape: Shape
     wanted: Sequence[int]

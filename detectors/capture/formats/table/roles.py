@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from detectors.capture.formats import scope_faults
 from detectors.capture.formats.table.column_names import is_spice_trace, names_frequency, names_time
 from detectors.capture.formats.table.settings import Settings
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.text.headings import Heading, Unit, parse_unit
 
 _INDEX_NAME = re.compile(r"(?i)index|idx|sequence|samples?|points?|n|nr\.?|no\.?|#|row")
@@ -27,7 +28,7 @@ _LONGEST_STEP = 0.01
 _IQ_NAMES = (("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary"))
 
 
-@dataclass(frozen=True)
+@frozen
 class Clock:
     """A column of times, or of sample numbers."""
 
@@ -42,7 +43,7 @@ class Clock:
     """Only its rising values mark it as time."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Input:
     name: str
     columns: tuple[int, ...]
@@ -54,7 +55,7 @@ class Input:
     """Nothing states its unit."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Candidate:
     """A numeric column, with its values in the first rows."""
 

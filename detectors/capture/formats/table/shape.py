@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import pairwise
 
 from detectors.capture.formats.table.clock_times import clock_time
+from detectors.core.frozen import frozen
 from detectors.text.headings import parse_unit
 from detectors.text.numbers import clean, decimal_mark, is_number, is_suffixed, split_number
 from detectors.text.rows import SPACES, detect_separator, split_line
@@ -24,7 +25,7 @@ _ONLY_A_FRACTION = re.compile(r"^-0,|,0\d|,\d+[eE]")
 _GROUPED = re.compile(r"\d[ '’]\d|\d[.,]\d{3}[.,]\d")
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     separator: str
     decimal: str | None

@@ -1,7 +1,6 @@
 """A table's segments and sample rate, from its time column and its header."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from detectors.capture.formats import scope_faults
@@ -13,13 +12,14 @@ from detectors.capture.formats.timed.columns import Column
 from detectors.capture.formats.timed.resampling import Resampling, plan_resampling
 from detectors.capture.formats.timed.spacing import Kind, Spacing, examine, is_paired, is_stepped
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.units import format_seconds
 
 _AGREEMENT = 0.01
 _ANOTHER_UNIT = 900
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     runs: Sequence[range]
     """The rows of each segment."""

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from detectors.capture.formats.table.column_names import names_frequency, names_time, read_title
 from detectors.capture.formats.table.settings import split_setting
 from detectors.capture.formats.table.shape import Shape
+from detectors.core.frozen import frozen
 from detectors.text.headings import Heading, parse_heading, parse_unit
 from detectors.text.numbers import clean, is_number
 from detectors.text.rows import SPACES, split_line
@@ -24,7 +24,7 @@ _BETWEEN_TITLES_AND_SAMPLES = re.compile(r"""\s*(#|%|//)|[\s,;"]*[-+.]?\d|[\W_]*
 _NAME_AND_VALUE = re.compile(r"[^(\[]*\w\W*[:=]")
 
 
-@dataclass(frozen=True)
+@frozen
 class Titles:
     headings: list[Heading]
     """One for each numeric column."""

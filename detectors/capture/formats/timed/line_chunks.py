@@ -3,12 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.text.decoding import MEBIBYTE, detect_encoding
 
 CHUNK_BYTES = 2 * MEBIBYTE
@@ -16,7 +16,7 @@ LONGEST_LINE = 4 * MEBIBYTE
 _HEAD_BYTES = 1 << 16
 
 
-@dataclass(frozen=True)
+@frozen
 class Chunk:
     data: bytes
     """Lines that end in LF or CR LF, with ASCII as ASCII. Only the file's last may lack its end."""

@@ -1,19 +1,19 @@
 """How finely time stamps were printed, judged from their values."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
 
 from detectors.capture.formats.timed.columns import Column, Floats
+from detectors.core.frozen import frozen
 
 _SPREADSHEET_DIGITS = 3
 """A spreadsheet's scientific format, 0.00E+00."""
 _MOST_DIGITS = 12
 
 
-@dataclass(frozen=True)
+@frozen
 class Printing:
     """The significant digits and the last decimal place that any stamp uses."""
 

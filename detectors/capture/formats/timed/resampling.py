@@ -8,7 +8,6 @@ So a spike between two samples keeps its area, and what lies above the new band 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from detectors.capture.formats.timed.columns import BLOCK_ROWS, Column, Floats
 from detectors.capture.formats.timed.spacing import sampled_steps
 from detectors.capture.samples import Block, Samples
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 from detectors.core.quantiles import weighted_quantile
 from detectors.core.units import format_hz, format_quantity, format_seconds
@@ -40,7 +40,7 @@ _ONE_DB_DROOP = 0.186
 """Straight lines between points h apart weaken a sine of frequency f by sinc²(f h)."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Resampling:
     rate: float
     notice: Notice

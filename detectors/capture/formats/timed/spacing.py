@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from detectors.capture.formats.timed.columns import BLOCK_ROWS, Column, Floats
 from detectors.capture.formats.timed.printing import Printing
+from detectors.core.frozen import frozen
 
 LATEST_TIME = 1e19
 _ROWS = np.arange(BLOCK_ROWS + 1.0)
@@ -27,7 +27,7 @@ class Kind(Enum):
     BACKWARDS = auto()
 
 
-@dataclass(frozen=True)
+@frozen
 class Spacing:
     kind: Kind
     step: float | None = None
@@ -36,7 +36,7 @@ class Spacing:
     """The row after the worst step."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Line:
     origin: float
     offset: float

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from detectors.compliance.limits.limit import Limit
 from detectors.core.errors import SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.ranges import describe
 from detectors.core.units import parse_positive
 
@@ -19,7 +20,7 @@ _AROUND = re.compile(r"\+/?-|±")
 _BARE_NUMBER = re.compile(r"[\d.\s]+")
 
 
-@dataclass(frozen=True)
+@frozen
 class Exclusion:
     start: float
     stop: float

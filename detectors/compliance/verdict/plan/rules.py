@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from detectors.compliance.limits.methods import standard_uncertainty
 from detectors.compliance.verdict.plan.exclusions import Exclusion, parse_exclusions
 from detectors.core.detector_table import DETECTORS, detector_spelt
 from detectors.core.errors import SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.mains import parse_mains
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import parse_positive, parse_quantity
@@ -21,7 +21,7 @@ MOST_EMISSIONS = 1000
 LARGEST_ALLOWANCE = 100.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Rules:
     """Make one with `verdict_rules`, which checks the values."""
 

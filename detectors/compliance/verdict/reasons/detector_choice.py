@@ -1,15 +1,14 @@
 """The verdict where either of two detectors may apply, and the user has not said which."""
 
-from dataclasses import dataclass
-
 from detectors.compliance.verdict.final_measurement import with_final_measurements
 from detectors.compliance.verdict.findings import Findings
 from detectors.compliance.verdict.plan.choices import open_choices
 from detectors.compliance.verdict.reasons.inconclusive_reasons import inconclusive_reasons
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 
 
-@dataclass(frozen=True)
+@frozen
 class Weighed:
     findings: Findings
     """Against both detectors, with any further final measurements."""

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 
 from detectors.capture.formats.table.settings import Settings
 from detectors.capture.formats.table.shape import Shape, find_shape
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 from detectors.text.headings import Heading, Unit, parse_unit
 from detectors.text.numbers import clean
@@ -16,7 +17,7 @@ from detectors.text.rows import SPACES, split_line
 TIME = Heading("time", Unit("s"))
 
 
-@dataclass(frozen=True)
+@frozen
 class Description:
     shape: Shape
     headings: Sequence[Heading]
