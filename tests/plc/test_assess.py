@@ -208,7 +208,24 @@ def test_a_forgotten_current_probe_does_not_pass_as_a_voltage(assess, tmp_path):
     np.save(tmp_path / "t.npy", np.random.default_rng(0).normal(0, 1e-3, 64_000))
     plan = PLAN.replace('["telecom.h5"]', '["t.npy"]\nrate = "64M"')
     assert not_passed(assess(plan=plan)) == {"telecom": "inconclusive"}
-    assert assess(plan=plan.replace('"64M"', '"64M"\nquantity = "voltage"')).status == 0
+    plan = plan.replace('"64M"', '"64M"\nquantity = "voltage"')
+    outdoors, indoors = assess(plan=plan), assess("--use", "indoor", plan=plan)
+    assert (outdoors.status, "telecom-as-voltage" in codes(outdoors)) == (0, True)
+    assert "telecom-as-voltage" not in codes(indoors)
+
+
+@pytest.mark.parametrize("kind", ["rising", "impulsive"])
+def test_noise_that_is_not_white_is_no_modem(assess, tmp_path, kind):
+    noise = np.random.default_rng(0).normal(0, 1e-5, 256_000)
+    if kind == "rising":
+        noise[1:] += 2 * np.diff(noise)
+    else:
+        noise[[70_000, 190_000]] += 1e-2
+    np.save(tmp_path / "n.npy", noise)
+    (tmp_path / "z.csv").write_text("Frequency (Hz),Transfer impedance (dBohm)\n1e5,14\n3e7,14\n")
+    keys = '["n.npy"]\nrate = "64M"\ntransducer = "z.csv"'
+    run = assess(plan=PLAN.replace('["active.h5"]', keys))
+    assert (run.status, "no-modem-signal" in codes(run)) == (3, True)
 
 
 def test_declared_conditions_stay_text_and_change_no_verdict(assess, cispr, tmp_path):

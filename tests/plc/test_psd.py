@@ -118,7 +118,7 @@ def test_silence_does_not_fill_the_notches():
     assert result.typical == approx(-50, abs=0.3)
 
 
-@pytest.mark.parametrize(("partner", "gap"), [(-54, 0), (-58, 100e-6), (-70, 0)])
+@pytest.mark.parametrize(("partner", "gap"), [(-51, 100e-6), (-54, 0), (-58, 100e-6), (-70, 0)])
 def test_the_partner_modem_is_left_out(partner, gap):
     own, other = homeplug(RATE, -50, 80), homeplug(RATE, partner, 80, depth=0, seed=1)
     result = bursts(0.009, (2e-4, own), (2e-4 + len(own) / RATE + gap, other))

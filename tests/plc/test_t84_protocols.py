@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import signal
 
 from detectors import plc
 from tests.plc.protocols import (
@@ -271,3 +272,45 @@ def test_the_receivers_skirt_is_no_emission_above_450_khz(top, frequency, dbuv):
     assert failed(result) == (["terminal-voltage"] if dbuv > 56 else [])
     assert "range-narrowed" not in codes(result)
     assert result["terminal-voltage"].value == approx(dbuv, abs=0.3)
+
+
+@pytest.mark.parametrize(("modulation", "offset"), [("pm", 11e3), ("pm", 38e3), ("am", 11e3)])
+def test_a_mirrored_pair_of_spurs_is_no_modulation(modulation, offset):
+    wave = bpsk(packet(0, 60), FAST, 0.1)
+    if modulation == "am":
+        wave = (wave + bpsk(0 * packet(0, 60), FAST, 0.1)) / 2
+    wave = spur(spur(wave, 132e3 - offset, -35, rate=FAST), 132e3 + offset, -35, rate=FAST)
+    result = judge(wave, kind="general", rate=FAST, modulation=modulation)
+    assert failed(result) == ["spurious"]
+    assert result["spurious"].value == approx(-35 + 3 * (modulation == "am"), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("points", "modulation"),
+    [
+        (np.add.outer([-3, -1, 1, 3], [-3j, -1j, 1j, 3j]).ravel(), "other"),
+        (np.exp(2j * np.pi * np.arange(8) / 8), "pm"),
+    ],
+)
+@pytest.mark.parametrize("shape", [np.ones(150), signal.firwin(1201, 1 / 150)])
+def test_qam_does_not_get_the_rating_of_pm(points, modulation, shape):
+    symbols = signal.upfirdn(shape, np.random.default_rng(0).choice(points, 600), 150)
+    wave = (symbols * np.exp(2j * np.pi * 132e3 / RATE * np.arange(len(symbols)))).real
+    wave *= np.sqrt(0.34 * LOAD) / wave.std()
+    result = judge(wave, rated=0.35, modulation="pm", carrier=132e3)
+    assert result.to_json()["modulation"] == modulation
+    assert ("rating" in failed(result)) == (modulation == "other")
+
+
+def test_a_clipped_call_tone_is_no_on_off_keying():
+    t = time(0.2, RATE)
+    envelope = 1 + 0.8 * np.clip(5 * np.sin(2 * np.pi * 300 * t), -1, 1)
+    wave = peak_volts(0.05) * envelope * np.cos(2 * np.pi * 132e3 * t)
+    result = judge(wave, kind="intercom", rated=0.05, modulation="am")
+    assert result["output"].value == approx(0.05, rel=0.02)
+
+
+def test_a_long_transmission_at_a_lower_level_is_not_overlooked():
+    result = judge(bpsk(packet(0), RATE, 0.1), 0.04, bpsk(packet(1, 500), RATE, 0.005))
+    assert result["duration"].outcome == "not measured"
+    assert "weaker-bursts" in codes(result)

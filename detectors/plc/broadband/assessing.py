@@ -78,6 +78,7 @@ def assess(
             with _reported(loaded, name, entry):
                 if name == "telecom" and not verdicts:
                     limit, doubts[name] = _telecom_limit(loaded, entry, limit)
+                    doubts[name] += _outdoor_voltage_warning(loaded, limit)
                 verdict, read = _measure(entry, limit)
             if name == "radiated":
                 verdict = _beside_ambient(verdict, limit, tests["ambient"])
@@ -140,6 +141,16 @@ def _telecom_limit(plan: Plan, entry: Entry, current: Limit) -> tuple[Limit, lis
     return voltage, [Notice.of("telecom-as-voltage", message, spare_pass=not bare)]
 
 
+def _outdoor_voltage_warning(plan: Plan, limit: Limit) -> list[Notice]:
+    if (plan.use, limit.unit) != ("outdoor", "dBuV"):
+        return []
+    message = (
+        "telecom: the outdoor document names only the current. The voltage was judged as the "
+        "indoor document allows, 44 dB higher; measure the current for a formal test."
+    )
+    return [Notice.of("telecom-as-voltage", message, spare_pass=True)]
+
+
 def _silence_warning(plan: Plan, verdicts: Sequence[Verdict]) -> list[Notice]:
     if any(shows_modem(verdict.spectrum) for verdict in verdicts):
         return []
@@ -147,7 +158,7 @@ def _silence_warning(plan: Plan, verdicts: Sequence[Verdict]) -> list[Notice]:
     if plan.transmitting:
         remedy = "the plan declares that it did"
     message = (
-        "mains-active: 2 to 30 MHz holds only steady noise, so nothing shows that the modem "
+        "mains-active: 2 to 30 MHz holds only what may be noise, so nothing shows that the modem "
         f"transmitted; {remedy}."
     )
     return [Notice.of("no-modem-signal", message, spare_pass=plan.transmitting)]

@@ -23,6 +23,8 @@ _SHORT, _LONG = 5, 31
 _BOOST = 2.5
 """A preamble or an acknowledgement may be so much stronger than the data."""
 _OWN = 0.55
+_ALIKE = 0.9
+"""Whole bursts are measured more closely than cells. The modem's own differ by less than this."""
 _OVER_SILENCE = 4.0
 
 
@@ -50,10 +52,10 @@ def find_activity(segments: Sequence[Capture]) -> Activity:
     lasting = max(_median(power, _LONG).max() for power in powers)
     threshold = _OWN * (lasting if top < _BOOST * lasting else top)
     floor = min(level.min() for level in levels)
-    own, silent, weaker = [], [], []
-    for power, level in zip(powers, levels, strict=True):
-        on = (level > threshold) & (power > threshold / 2)
-        own.append(on)
+    own = [(lv > threshold) & (p > threshold / 2) for p, lv in zip(powers, levels, strict=True)]
+    _drop_weaker_bursts(own, powers)
+    silent, weaker = [], []
+    for on, power, level in zip(own, powers, levels, strict=True):
         silent.append(~on & (np.maximum(level, power) <= _OVER_SILENCE * floor))
         # The ramps of the modem's own bursts are too short to count.
         weaker.append(_median((~on & ~silent[-1]).astype(float), 2 * _SHORT + 1) > 0)
@@ -65,6 +67,20 @@ def find_activity(segments: Sequence[Capture]) -> Activity:
         float(np.concatenate(own).mean()),
         float(np.concatenate(weaker).mean()),
     )
+
+
+def _drop_weaker_bursts(own: Sequence[NDArray[np.bool_]], powers: Sequence[Floats]) -> None:
+    """Short bursts stay, since an acknowledgement has a level of its own."""
+    bursts = [
+        (on[first:end], float(np.median(power[first:end])))
+        for on, power in zip(own, powers, strict=True)
+        for first, end in runs_of(on).tolist()
+        if end - first >= _LONG
+    ]
+    scatter = 3 * _scatter(np.concatenate(powers))
+    strongest = max((level * (1 - scatter / len(on) ** 0.5) for on, level in bursts), default=0.0)
+    for on, level in bursts:
+        on[:] = level * (1 + scatter / len(on) ** 0.5) > _ALIKE * strongest
 
 
 def _spans(on: NDArray[np.bool_], cell: int) -> Spans:

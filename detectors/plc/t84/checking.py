@@ -187,6 +187,8 @@ def _signal_items(
     ]
     if output < _IMPLAUSIBLY_WEAK * declared.rated:
         notices.append(_weak_signal())
+    if others := len(transmitter.transmissions) - len(transmitter.own):
+        notices.append(_weaker_transmissions(others))
     if declared.rules.spread:
         items.append(t84_signal.spread_item(readings.edges, beyond))
     else:
@@ -239,6 +241,14 @@ def _weak_signal() -> Notice:
         "undo any probe or attenuator with --scale."
     )
     return Notice.of("weak-signal", message)
+
+
+def _weaker_transmissions(count: int) -> Notice:
+    message = (
+        f"transmissions 10 dB or more under the strongest ({count} of them) were taken for another "
+        "modem's and not judged; if this modem varies its output, capture each level by itself."
+    )
+    return Notice.of("weaker-bursts", message)
 
 
 def _contradicted(declared: str, found: str) -> Notice:

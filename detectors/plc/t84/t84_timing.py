@@ -24,6 +24,8 @@ def timing_items(transmitter: Transmitter, retry_window: float) -> list[Item]:
     own = transmitter.own
     repeats = [_is_retry(*pair, transmitter, retry_window) for pair in pairwise(own)]
     items = [_duration(own), *_counted(transmitter, [bool(r) for r in repeats], retry_window)]
+    if any(t.duration > LONGEST_TRANSMISSION + _RESOLUTION for t in transmitter.transmissions):
+        items[0] = unproven(items[0], "a weaker transmission is too long, and may be this modem's")
     if None in repeats:
         # An item stands only if it is the same whether the unclear frames are retries or not.
         other = _counted(transmitter, [r is not False for r in repeats], retry_window)

@@ -51,8 +51,13 @@ class Transmission:
         return self.cut_at_start or self.cut_at_end
 
 
-def find_transmissions(baseband: Baseband, noise: float, keyed: bool) -> list[Transmission]:
-    """`noise` is the mean square of silence. With `keyed`, the carrier may be off for zeros."""
+def find_transmissions(
+    baseband: Baseband, noise: float, keyed: bool, voice: bool = False
+) -> list[Transmission]:
+    """`noise` is the mean square of silence. With `keyed`, the carrier may be off for zeros.
+
+    With `voice`, the crests of a clipped tone are not taken for marks.
+    """
     cell = max(round(_CELL * baseband.rate), 1)
     interval = cell / baseband.rate
     power = _cell_power(baseband, cell)
@@ -77,7 +82,7 @@ def find_transmissions(baseband: Baseband, noise: float, keyed: bool) -> list[Tr
                 first * interval,
                 end * interval,
                 body,
-                _highest_power(baseband, body, keyed),
+                _highest_power(baseband, body, keyed, voice),
                 cut_at_start=first * interval < silence / 2,
                 cut_at_end=(len(power) - end) * interval < silence / 2,
                 slotted=slotted > 0,
@@ -144,19 +149,19 @@ def _keying_silence(runs: NDArray[np.floating[Any]]) -> float:
     return min(KEYED_SILENCE * symbol, CARRIER_SENSE - 1e-3)
 
 
-def _highest_power(baseband: Baseband, body: slice, keyed: bool) -> float:
+def _highest_power(baseband: Baseband, body: slice, keyed: bool, voice: bool) -> float:
     samples = baseband.samples[body]
     count = max(int(len(samples) / baseband.rate / POWER_WINDOW), 1)
-    return max(_power(np.abs(part), keyed) for part in np.array_split(samples, count))
+    return max(_power(np.abs(part), keyed, voice) for part in np.array_split(samples, count))
 
 
-def _power(envelope: NDArray[np.float32], keyed: bool) -> float:
+def _power(envelope: NDArray[np.float32], keyed: bool, voice: bool) -> float:
     """The mean square. Of AM it is that of the carrier alone, and of on-off keying of the marks."""
     if keyed:
         top = np.percentile(envelope[envelope >= 0.25 * envelope.max()], 95)
         marks, spaces = envelope > 0.75 * top, envelope < 0.25 * top
         # A tone at full depth spends a third of its time between the two.
-        if spaces.mean() > 0.05 and marks.mean() + spaces.mean() > 0.72:
+        if not voice and spaces.mean() > 0.05 and marks.mean() + spaces.mean() > 0.72:
             return float(np.median(envelope[marks])) ** 2
         return float(np.mean(envelope, dtype=float)) ** 2
     return float(np.mean(np.square(envelope, dtype=float)))

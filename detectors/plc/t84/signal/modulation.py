@@ -10,6 +10,7 @@ from detectors.core.ranges import Floats
 from detectors.plc.runs import runs_of
 from detectors.plc.t84.signal.baseband import Complexes
 from detectors.plc.t84.signal.carrier import ON_ONE_AXIS, frequency_of, power_line, two_tones
+from detectors.plc.t84.signal.keying import on_axis, ripple_of_symbols
 
 Kinds = tuple[str, ...]
 """The likeliest first."""
@@ -19,6 +20,7 @@ _PIECE = 50e-3
 _MOST_PIECES = 8
 _SHORTEST_MARK = 0.5e-3
 _LEAST_SIGNAL_TO_NOISE = 30.0
+_FEWEST_SYMBOLS = 60
 
 
 def possible_modulations(
@@ -68,8 +70,7 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
     ripple = float(np.var(power) / np.mean(power) ** 2) - 2 * noise_share
     share, turns = power_line(samples, 2)
     if share > ON_ONE_AXIS:
-        centred = samples * np.exp(-2j * np.pi * turns * np.arange(len(samples)))
-        axis = (centred * np.exp(-0.5j * np.angle(np.sum(centred**2)))).real
+        axis = on_axis(samples, turns)
         if min(np.sum(axis.clip(0) ** 2), np.sum(axis.clip(None, 0) ** 2)) > 0.005 * power.sum():
             return ("pm",)
         if ripple > 0.02:
@@ -88,6 +89,12 @@ def _unbroken_kinds(samples: Complexes, rate: float, width: float, noise_share: 
         # A step of the phase is a spike of the frequency.
         spiky = np.mean((frequency - frequency.mean()) ** 4) > 4 * frequency.var() ** 2
         return ("pm", "fm") if has_states or spiky else ("fm", "other")
+    if (
+        ripple > 0.27
+        and len(power) * width / rate > _FEWEST_SYMBOLS
+        and ripple_of_symbols(power, width / rate / 3) - 2 * noise_share > 0.2
+    ):
+        return ("other",)
     kinds = ("pm", "other") if has_states or ripple < 0.35 else ("other", "pm")
     return (*kinds, "fm") if never_empty else kinds
 

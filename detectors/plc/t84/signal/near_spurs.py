@@ -14,6 +14,7 @@ from detectors.plc.density import usable_band
 from detectors.plc.t84.signal.baseband import Complexes
 from detectors.plc.t84.signal.carrier import ON_ONE_AXIS, power_line
 from detectors.plc.t84.signal.decimation import decimated
+from detectors.plc.t84.signal.keying import keyed_spectrum, on_axis
 from detectors.plc.t84.signal.spurious import (
     GUARD,
     HIGHEST_NEEDED_HARMONIC,
@@ -41,7 +42,8 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
     """The strongest emission among the sidebands, or the strongest that they could hide.
 
     The sidebands of BPSK and AM mirror each other, so one side predicts the other, and a spur is
-    what remains. Other sidebands are spread thin by a fine grid, on which a steady line stands out.
+    what remains. A pair of spurs mirrors too, so the keyed data predict the sidebands again.
+    Other sidebands are spread thin by a fine grid, on which a steady line stands out.
     A harmonic is as wide as the signal, and is found by correlating with it.
     """
     capture, baseband, band = transmitter.capture, transmitter.baseband, stretch.band
@@ -57,7 +59,11 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
     step = capture.sample_rate / first_factor / size
     reach = min(int(_REACH / step), (size - 1) // 2)
     bins = np.arange(-reach, reach + 1)
-    line, rest = np.zeros(len(bins)), np.zeros(len(bins))
+    offset = bins * step
+    close = np.abs(offset) < _MIRROR_REACH * carrier
+    detail = math.ceil(_FILTER_DETAIL / step)
+    smoothing = max(round(baseband.rate / max(stretch.channel.width, _WIDTH) / 2), 1)
+    line, rest, unkeyed = np.zeros((3, len(bins)))
     line_gain = rest_gain = 0.0
     orders = [n for n in range(2, HIGHEST_NEEDED_HARMONIC + 1) if n * carrier < high]
     harmonics = np.zeros(len(orders))
@@ -79,9 +85,13 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
         line += np.abs(spectrum) ** 2
         line_gain += float(window.sum(dtype=float)) ** 2
         if mirrored:
-            rest += np.abs(_unmirrored(spectrum, math.ceil(_FILTER_DETAIL / step))) ** 2
+            rest += _unexplained(spectrum, spectrum[::-1].conj(), detail)
+            axis = on_axis(baseband.samples[first:][: len(taper)], turns)
+            if keyed := keyed_spectrum(axis, smoothing, taper, offset[close] / baseband.rate):
+                # Within the main lobe, the shape of the symbols is no smooth filter.
+                beyond = np.abs(offset[close]) > keyed[1] * baseband.rate
+                unkeyed[close] += beyond * _unexplained(spectrum[close], keyed[0], detail // 2)
 
-    offset = bins * step
     frequency = carrier + offset
     searched = (
         (np.abs(offset) > min(GUARD, carrier / 2))
@@ -95,9 +105,9 @@ def find_near_spurs(stretch: Stretch, transmitter: Transmitter, carrier: float) 
     ]
     if mirrored:
         width = math.ceil(_WIDTH / step)
-        level = uniform_filter1d(rest, width) * width * to_carrier / rest_gain
-        close = np.abs(offset) < _MIRROR_REACH * carrier
-        found += _strongest(level, frequency, searched & close, level, 1.5 * _WIDTH)
+        for left in (rest, unkeyed):
+            level = uniform_filter1d(left, width) * width * to_carrier / rest_gain
+            found += _strongest(level, frequency, searched & close, level, 1.5 * _WIDTH)
         searched &= ~close
     else:
         margin = _NEIGHBOURHOOD if transmitter.modulation == "fm" else 0
@@ -130,13 +140,14 @@ def _harmonic(spectrum: Complexes, own: Complexes, order: int, at: float, size: 
     return float(abs(common) ** 2 / np.vdot(shape, shape).real)
 
 
-def _unmirrored(spectrum: NDArray[np.complex128], detail: int) -> NDArray[np.complex128]:
-    """Less what the other side predicts, through a filter that is smooth over `detail` bins."""
-    mirror = spectrum[::-1].conj()
-    common = uniform_filter1d(spectrum * mirror.conj(), detail)
-    power = uniform_filter1d(np.abs(mirror) ** 2, detail)
+def _unexplained(
+    spectrum: NDArray[np.complex128], model: NDArray[np.complex128], detail: int
+) -> Floats:
+    """The power that `model` does not predict through a filter, smooth over `detail` bins."""
+    common = uniform_filter1d(spectrum * model.conj(), detail)
+    power = uniform_filter1d(np.abs(model) ** 2, detail)
     gain = np.divide(common, power, out=np.zeros_like(common), where=power > 0)
-    return np.asarray(spectrum - gain * mirror)
+    return np.asarray(np.abs(spectrum - gain * model) ** 2)
 
 
 def _strongest(

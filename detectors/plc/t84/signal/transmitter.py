@@ -149,12 +149,15 @@ def find_transmitter(capture: Capture, declared: Declaration) -> Transmitter | N
     if found is None or declared.rules.spread:
         return found
     modulation = _modulation(found, declared)
-    if modulation == found.modulation:
-        return found
     if {modulation, found.modulation} == {"fm", "pm"}:
         return replace(found, modulation=modulation)
-    same_band = "other" not in (modulation, found.modulation)
-    return _with_modulation(capture, density, modulation, found.baseband if same_band else None)
+    if modulation != found.modulation:
+        baseband = None if "other" in (modulation, found.modulation) else found.baseband
+        found = _with_modulation(capture, density, modulation, baseband)
+    if found and declared.intercom and modulation == "am":
+        spoken = find_transmissions(found.baseband, found.noise, keyed=True, voice=True)
+        return replace(found, transmissions=spoken)
+    return found
 
 
 def _modulation(found: Transmitter, declared: Declaration) -> str:
