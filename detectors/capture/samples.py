@@ -90,6 +90,8 @@ class CodedSamples(Samples):
 
     def read(self, start: int, count: int) -> Block:
         codes = self.codes(start, count)
+        if not codes.dtype.isnative:  # Once here, and not in each pass below.
+            codes = codes.astype(codes.dtype.newbyteorder("="))
         if not self._met_rails and self._touches_rails(codes):
             self._met_rails = True
         return self._values(codes)
@@ -116,7 +118,8 @@ class CodedSamples(Samples):
             if self.gain == 1 and self.offset == 0:
                 values = np.ascontiguousarray(codes, dtype=single)
             elif codes.dtype.itemsize <= 2:
-                values = np.multiply(codes, np.float32(self.gain), dtype=np.float32, order="C")
+                values = codes.astype(np.float32, order="C")
+                values *= np.float32(self.gain)
                 if self.offset:
                     values += np.float32(self.offset)
             else:
