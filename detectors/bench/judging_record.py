@@ -19,6 +19,7 @@ from detectors.core.errors import InputError, LimitError, SpectrumError
 from detectors.core.files.paths import file_of, shown
 from detectors.core.notices import Notice, unique
 from detectors.core.plain_values import UnknownFieldError, from_plain, to_plain
+from detectors.core.ranges import EVERYTHING
 from detectors.spectrum.spectrum import Spectrum
 
 RULE_NAMES = tuple(each.name for each in fields(Rules) if each.name != "ambient")
@@ -30,6 +31,7 @@ _KEYS = ("limit", "limit_definition", "rules", *_AT_TOP_LEVEL)
 _OF_THE_BENCH = ("distance", "ambient")
 """These describe the measurement, so they hold for any limit."""
 _ABOUT_THE_STORED_LIMIT = ("limit-not-stored", "limit-revised", "limits-differ", "rules-not-kept")
+_OTHER_DISTANCE = "other-distance"
 
 
 def with_record(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Spectrum:
@@ -101,10 +103,14 @@ def stored_limit(spectrum: Spectrum) -> Limit | None:
 
 def reopened(spectrum: Spectrum, setup: Setup) -> Spectrum:
     """A result to be judged again, with the warnings that its record calls for."""
-    if setup.limit is not None:
-        kept = [each for each in spectrum.warnings if each.code not in _ABOUT_THE_STORED_LIMIT]
-        return replace(spectrum, warnings=(*kept, *_rules_not_kept(spectrum, setup)))
-    return with_limit_itself(spectrum)
+    warnings = spectrum.warnings
+    if setup.rules.distance:
+        warnings = tuple(each for each in warnings if each.code != _OTHER_DISTANCE)
+    if setup.limit is None:
+        return with_limit_itself(replace(spectrum, warnings=warnings))
+    kept = [each for each in warnings if each.code not in _ABOUT_THE_STORED_LIMIT]
+    new = (*_rules_not_kept(spectrum, setup), *_other_distance(spectrum, setup))
+    return replace(spectrum, warnings=unique((*kept, *new)))
 
 
 def with_limit_itself(spectrum: Spectrum) -> Spectrum:
@@ -148,6 +154,32 @@ def _rules_not_kept(spectrum: Spectrum, setup: Setup) -> Iterator[Notice]:
                 f"the result was made with --{name} {stored[name]}, which does not apply when "
                 f"--limit is given. Give --{name} again, or leave out --limit.",
             )
+
+
+def _other_distance(spectrum: Spectrum, setup: Setup) -> Iterator[Notice]:
+    """Without --distance, only the limit of the scan says where the antenna stood."""
+    new = setup.limit
+    if not (new and new.distance) or setup.rules.distance or spectrum.settings.get("distance"):
+        return
+    old = None
+    with suppress(InputError):
+        old = stored_limit(spectrum)
+    distances = {
+        (before.distance, now.distance)
+        for before in (old.pieces if old else ())
+        for now in new.pieces
+        if before.distance and now.distance and before.distance != now.distance
+        for low, high in spectrum.coverage or EVERYTHING
+        if max(before.start, now.start, low) < min(before.stop, now.stop, high)
+    }
+    for before, now in sorted(distances):
+        yield Notice.of(
+            _OTHER_DISTANCE,
+            f"the scan's own limit is for {before:g} m, and {new.name} is for {now:g} m. Give the "
+            f"antenna's true distance, such as --distance {before:g}.",
+            spare_pass=before < now,
+            spare_fail=before > now,
+        )
 
 
 def _limit_by_name(spectrum: Spectrum) -> Limit:

@@ -13,7 +13,7 @@ import detectors
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.limits.limit_files import limit_names
 from detectors.core.plain_values import from_plain, to_plain
-from tests.bench.tones import HOUSE, codes, write_limit
+from tests.bench.tones import HOUSE, LIMIT, codes, write_limit
 
 pytestmark = pytest.mark.usefixtures("bench_folder")
 SAMPLES = Path(__file__).with_name("samples")
@@ -146,3 +146,49 @@ def test_the_shared_cases(cispr, real_captures):
     summary = detectors.scan_many("archive", "results", limit="house.toml")
     assert summary.skipped == ()
     assert summary.counts["fail"] + summary.counts["error"] == 2
+
+
+@pytest.mark.parametrize(
+    ("scanned_at", "limit_at", "level", "unsaid", "true"),
+    [
+        (10, 3, 60, "inconclusive", "fail"),
+        (10, 3, 50, "fail", "fail"),
+        (3, 10, 50, "inconclusive", "pass"),
+        (3, 3, 60, "pass", "pass"),
+    ],
+)
+def test_the_scans_limit_says_where_the_antenna_stood(scanned_at, limit_at, level, unsaid, true):
+    for name, distance in (("old.toml", scanned_at), ("new.toml", limit_at)):
+        Path(name).write_text(
+            f"distance = {distance}\n" + LIMIT.format(level).replace("uV", "uV/m")
+        )
+    Path("af.csv").write_text("Frequency (Hz),Antenna factor (dB/m)\n1e5,0\n1e7,0\n")
+    detectors.scan("loud.npz", limit="old.toml", transducer="af.csv", output="r.h5")
+    assert detectors.check("r.h5", "new.toml").outcome == unsaid
+    detectors.merge(["r.h5"], limit="new.toml", output="m.h5")
+    assert detectors.check("m.h5", "new.toml").outcome == unsaid
+    assert detectors.check("r.h5", "new.toml", distance=scanned_at).outcome == true
+    assert detectors.check("m.h5", distance=scanned_at).outcome == true
+
+
+def test_a_result_of_format_version_2_is_judged_by_all_that_it_stores(cispr):
+    """Synthetic sines against a limit of 50 dBµV, whose file is gone, with a margin of 2.
+
+    650 kHz has 60 dBµV and is left out. 700 kHz has 55, and so has the ambient. 750 kHz has 46 on
+    the line and 49 on the neutral. The levels include 6 dB from a table and 4 dB of offset.
+    """
+    path = SAMPLES / "synthetic-result-v2.h5"
+    with h5py.File(path) as file:
+        assert file.attrs["format_version"] == 2
+    os.remove("house.toml")
+    done = cispr("check", path, "--json")
+    worst, second = done.json["emissions"][:2]
+    assert (done.status, done.json["required_margin_db"]) == (1, 2)
+    assert (worst["frequency_hz"], worst["margin_db"]) == pytest.approx((750e3, 1), 1e-3, 0.05)
+    assert (second["level"], second["ambient"]) == (pytest.approx(55, abs=0.05), True)
+    assert done.json["excluded"] == [{"start_hz": 630e3, "stop_hz": 670e3, "reason": "station"}]
+    assert [each.code for each in detectors.check(path, margin=0).reasons] == ["ambient"]
+    assert detectors.check(path, offset=0).margin == pytest.approx(-1, abs=0.05)
+    spectrum = detectors.load_spectrum(path)
+    assert [each.details.label for each in spectrum.conductors] == ["L", "N"]
+    assert detectors.write_report(path, "r.html") == ["fail"]

@@ -171,3 +171,9 @@ def test_the_choices_survive_a_stored_result_and_reach_the_report(cispr, tmp_pat
     detectors.write_report([stored], tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert "Judged by QP and AV; only in the bands MW" in page and "(&lt;beacon&gt;)" in page
+
+
+def test_an_exclusion_without_its_unit_is_pointed_out():
+    spectrum = in_the_car(pulses(55, 42, 33))
+    assert "exclusion-unused" in codes(check(spectrum, CAR, exclude="0.53-1.8").warnings)
+    assert "exclusion-unused" not in codes(check(spectrum, CAR, exclude="0.53-1.8M").warnings)

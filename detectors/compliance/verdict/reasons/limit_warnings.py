@@ -18,6 +18,7 @@ from detectors.text.tables.block import HERTZ_ASSUMED
 
 _NEGLIGIBLE = 0.1
 """In dB."""
+_LOOKS_LIKE_MHZ = 6e3
 _DOUBTS = {
     "frequency-unit-assumed": HERTZ_ASSUMED,
     "limit-unit-assumed": "Its levels are all negative and name no unit. They are read as dBµV, "
@@ -41,6 +42,13 @@ def about_the_limit(findings: Findings, limit: Limit) -> Iterator[Notice]:
     for each in excluded(whole, rules):
         message = f"as asked, {each} is not judged{_hidden_excess(findings, whole, each)}."
         yield Notice.of("frequencies-excluded", message)
+    for each in rules.exclude or ():
+        if each.stop < min(_LOOKS_LIKE_MHZ, limit.ranges[0][0]):
+            yield Notice.of(
+                "exclusion-unused",
+                f"--exclude {each} lies below the limit, so it leaves nothing out. A bare number "
+                "is in hertz; write 88 MHz as 88M.",
+            )
     if limit.method == "mil461-lisn":
         yield from _lisn_correction(findings)
     yield from _uncertainty(findings, limit)
