@@ -42,8 +42,8 @@ def capture_fitness(
     source = health.noted_in(describe_source(capture, [each.duration for each in segments], None))
     correction = partial(total_db, transducers=tables, offset=setup.corrections.offset or 0.0)
     task = Task(limit, intersect(limit.ranges, asked), unit, correction, setup.rules.margin)
-    clipped = any(notice.code == "clipped" for notice in health.warnings)
-    return (*health.warnings, *_coverage(segments, task)), capture_advice(source, task, clipped)
+    faults = {notice.code for notice in health.warnings}
+    return (*health.warnings, *_coverage(segments, task)), capture_advice(source, task, faults)
 
 
 def _coverage(segments: list[Capture], task: Task) -> list[Notice]:

@@ -21,7 +21,7 @@ from detectors.core.units import format_hz
 LARGEST_SAMPLE = 1e12
 """Instruments write 9.9e37 and the like for "overload"; no real sample comes near this."""
 
-_SYNTHETIC = re.compile(rb':WFMPRE:[^"]*"Ch1, [^"]*[Ss]ynthetic')
+_SYNTHETIC = re.compile(rb'(:WFMPRE:[^"]*"Ch1, [^"]*|# .*)[Ss]ynthetic')
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,6 +113,10 @@ class Capture:
         return self._options.bandwidth or self._channel.bandwidth
 
     @property
+    def hi_res(self) -> bool | None:
+        return self._channel.hi_res
+
+    @property
     def unit(self) -> str:
         calibrated = self._channel.unit == "FS" and self._options.scale is not None
         return "V" if calibrated else self._channel.unit
@@ -169,7 +173,7 @@ class Capture:
     @cached_property
     def synthetic(self) -> bool:
         """Whether `cispr generate` made it, although it looks like an oscilloscope's file."""
-        if not (self.path and self.instrument and self.path.is_file()):
+        if not (self.path and (self.instrument or self.format == "csv") and self.path.is_file()):
             return False
         with self.path.open("rb") as file:
             return bool(_SYNTHETIC.match(file.read(512)))

@@ -26,6 +26,8 @@ class Channel:
     bandwidth: float | None = None
     """The usable bandwidth in Hz where the file states it; for IQ, the whole width."""
     warnings: tuple[Notice, ...] = ()
+    hi_res: bool | None = None
+    """Whether each sample is the mean over its interval; None where the file does not say."""
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,11 @@ def possible_cycles(mains: str | None) -> tuple[float, ...]:
     return tuple(cycle for name, cycle in MAINS_CYCLES.items() if mains in (name, UNSTATED))
 
 
+def length_for_periods(duration: float) -> float:
+    """What to advise when a capture of this length has not shown whole periods."""
+    return float(f"{3 * max(duration, LONGEST_CYCLE):.1g}")
+
+
 def rarer_bounds(
     code: str, message: str, factor: ArrayLike, frequency: ArrayLike = (0.0, 1e12)
 ) -> list[Bound]:

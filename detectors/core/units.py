@@ -66,6 +66,21 @@ def format_seconds(value: float) -> str:
     return format_quantity(value, "s", 4)
 
 
+def rounded_up(value: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
+    """To the next setting of an instrument's knob."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(step * decade for step in (*steps, 10) if step * decade >= value * 0.999999)
+
+
+def scope_rate(least: float) -> float:
+    return rounded_up(least, (1, 2.5, 5))
+
+
+def faster_rate(rate: float) -> float:
+    """What to advise when a sample rate has proved too low."""
+    return scope_rate(2.5 * rate)
+
+
 def display_unit(unit: str) -> str:
     """`dBuV`, as files and JSON spell it, for people: `dBµV`."""
     return unit.replace("dBu", "dBµ")

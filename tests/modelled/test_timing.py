@@ -198,8 +198,8 @@ def test_bursts_every_700_ms_do_not_pass(start, duration, tmp_path):
         assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(-0.3, abs=0.1))
 
 
-@pytest.mark.parametrize(("length", "outcome"), [(3e-4, "inconclusive"), (1.0, "fail")])
-def test_short_segments_fail_only_on_what_is_steady(length, outcome, tmp_path):
+@pytest.mark.parametrize("length", [3e-4, 2e-3])
+def test_a_scopes_short_segments_cannot_fail_on_the_burst_that_triggers_them(length, tmp_path):
     times = np.arange(10_000) / RATE - 5e-4
     noise = np.random.default_rng(0).normal(0, 1e-5, (20, len(times)))
     segments = 1.1e-3 * np.cos(2e6 * np.pi * times) * (abs(times) < length / 2) + noise
@@ -210,8 +210,7 @@ def test_short_segments_fail_only_on_what_is_steady(length, outcome, tmp_path):
     (tmp_path / "x.bin").write_bytes(scope_files.bin_file(b"AG10", *waveforms))
     verdict = verdict_of(tmp_path / "x.bin", {**LOW, "mains": "none"})
     assert verdict.margin < -5
-    assert verdict.outcome == outcome
-    assert ("gaps-between-segments" in codes(verdict.reasons)) == (outcome != "fail")
+    assert "gaps-between-segments" in codes(verdict.reasons)
 
 
 @pytest.mark.parametrize(("stamp_step", "segments"), [(None, 1), (0.001, 1), (0.009, 100)])

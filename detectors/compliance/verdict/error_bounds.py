@@ -9,6 +9,8 @@ from detectors.core.bounds import UNBOUNDED, Bound
 from detectors.core.ranges import Floats
 
 _LEAST_SHARE = 10 ** (-UNBOUNDED / 20)
+_ONLY_NOISE = 10 ** (-4 / 20)
+"""The floor is an estimate, so a reading within 4 dB of it may hold nothing else."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,4 +64,6 @@ class Readings:
                 left = 1 - np.maximum(noise, share**2)
             elif detector != "pk":  # Under a steady signal, noise adds only as power.
                 left = np.minimum(left / (np.hypot(1, noise) - noise), 1)
+        if bound.effect == "noise":
+            left[share > _ONLY_NOISE] = 0
         return np.asarray(np.fmin(db, -20 * np.log10(np.maximum(left, _LEAST_SHARE))))

@@ -97,7 +97,9 @@ class Verdict:
         """If it is inconclusive: the range, the sample rate and the length to measure with."""
         if self.outcome != "inconclusive" or self.limit is None:
             return ()
-        return advice_for(self.spectrum, self.limit, self.rules)
+        return advice_for(
+            self.spectrum, self.limit, self.rules, {each.code for each in self.reasons}
+        )
 
     @property
     def unit(self) -> str:
@@ -154,7 +156,7 @@ def decide(spectrum: Spectrum, limit: Limit | None, rules: Rules) -> Verdict:
     open_questions = (
         *limit_doubts(limit),
         *weighed.reasons,
-        *inconclusive_reasons(findings, applied),
+        *inconclusive_reasons(findings, applied, weighed.fails),
     )
     outcome = "fail" if weighed.fails else "pass"
     reasons = blocking(outcome, (*findings.spectrum.warnings, *open_questions))

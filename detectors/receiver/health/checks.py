@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from detectors.capture.capture import Capture
 from detectors.core.bounds import Bound
+from detectors.core.mains import UNSTATED
 from detectors.core.notices import Notice, unique
 from detectors.core.units import format_seconds
 from detectors.receiver.health.dc_spike import spike_near
 from detectors.receiver.health.instrument import codes, droop, noise, spurs
-from detectors.receiver.health.instrument.aliasing import aliasing_bound
+from detectors.receiver.health.instrument.aliasing import signs_of_aliasing
 from detectors.receiver.health.instrument.clipping import clipped_count
 from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.levels import to_db
@@ -18,6 +19,7 @@ from detectors.spectrum.spectrum import Source
 
 _SIMULATED_RUNS = 16
 _WELL_DITHERED = 0.8
+_MOST_CODES = 1 << 14
 _HARMLESS_LOSS, _HARMLESS_UNDER = 2.0, 12.0
 
 
@@ -28,11 +30,14 @@ class Health:
     code_step: float | None
     swing: float | None
     full_scale: float | None
+    scope_table: bool
+    """A table that names no instrument, but holds the codes and the noise of a converter."""
 
     def noted_in(self, source: Source) -> Source:
         return replace(
             source, bounds=(*source.bounds, *self.bounds), code_step=self.code_step,
             swing=self.swing, full_scale=self.full_scale,
+            mains=source.mains or (UNSTATED if self.scope_table else None),
         )  # fmt: skip
 
 
@@ -41,24 +46,28 @@ def examine(segments: Sequence[Capture]) -> Health:
     capture, excerpts = segments[0], Excerpts(segments)
     varied = any(segment.tally.varied for segment in segments)
     clipped = sum(segment.clipped() for segment in segments)
-    step = capture.quantum
-    bounds: list[Bound] = []
+    step, span, digitised = capture.quantum, excerpts.high - excerpts.low, False
+    found: list[Bound | Notice] = []
     if time_steps := list(filter(None, (each.time_step for each in segments[:_SIMULATED_RUNS]))):
-        bounds += droop.time_step_bounds(max(time_steps))
+        found += droop.time_step_bounds(max(time_steps))
     elif varied and len(excerpts.frames):
         step = codes.code_step(excerpts)
         spectra = noise.Spectra(excerpts, step)
         clipped = clipped or clipped_count(excerpts, step, spectra.noise)
-        bounds += _instrument_bounds(excerpts, spectra)
+        digitised = not capture.synthetic and _is_digitised(excerpts, spectra)
+        found += _instrument_errors(excerpts, spectra) if digitised else ()
     warnings = [
         *capture.warnings,
         *_clipped(clipped),
         *_interrupted(capture),
         *_no_signal(segments),
-        *(Notice.of("aliasing", each.message) for each in bounds if each.code == "aliasing"),
+        *(each for each in found if isinstance(each, Notice)),
     ]
-    swing = (excerpts.high - excerpts.low) / 2 if varied and not time_steps else None
-    return Health(unique(warnings), tuple(bounds), step, swing, capture.full_scale)
+    bounds = tuple(each for each in found if isinstance(each, Bound))
+    swing = span / 2 if varied and not time_steps else None
+    table = capture.format == "csv" and not capture.instrument
+    scope_table = table and digitised and span < _MOST_CODES * (step or 0.0)
+    return Health(unique(warnings), bounds, step, swing, capture.full_scale, scope_table)
 
 
 def capture_warnings(
@@ -83,11 +92,15 @@ def capture_warnings(
     return unique([*health.warnings, *coarse, *spikes])
 
 
-def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[Bound]:
+def _is_digitised(excerpts: Excerpts, spectra: noise.Spectra) -> bool:
+    step = spectra.step
+    return excerpts.capture.from_instrument or bool(
+        step and (spectra.noise > 0.4 * step or codes.flickers(excerpts.frames.real, step))
+    )
+
+
+def _instrument_errors(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[Bound | Notice]:
     capture, step = excerpts.capture, spectra.step
-    digitised = step and (spectra.noise > 0.4 * step or codes.flickers(excerpts.frames.real, step))
-    if capture.synthetic or not (capture.from_instrument or digitised):
-        return
     most = noise.most_own_error(excerpts, step)
     duration = min(segment.duration for segment in excerpts.segments)
     floors = list(noise.noise_bound(spectra, most, duration))
@@ -100,7 +113,7 @@ def _instrument_bounds(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[B
     yield from spurs.image_bounds(spectra)
     if not capture.iq:
         yield from spurs.interleave_bounds(spectra, most)
-        yield from aliasing_bound(excerpts, spectra)
+        yield from signs_of_aliasing(excerpts, spectra)
         yield from droop.hi_res_bound(capture, step, spectra.noise)
 
 

@@ -77,5 +77,7 @@ def dwell_bounds(
     duration = shortest.record.duration or LONGEST_CYCLE
     if count > 1 and shortest.dwell == "repeat" and duration < 0.999 * LONGEST_CYCLE:
         measured = max(shortest.duration or 0.0, shortest.interval)
-        bounds += segment_bounds(count, duration, measured, frequency, levels)
+        # An oscilloscope triggers each segment, and a burst that is longer fills all of it.
+        triggered = receiver.capture.from_instrument and not receiver.capture.sdr
+        bounds += segment_bounds(count, duration, measured, frequency, {} if triggered else levels)
     return bounds

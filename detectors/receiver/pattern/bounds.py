@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from detectors.core.bounds import Bound, Effect
-from detectors.core.mains import BY_REPETITION, LONGEST_CYCLE, rarer_bounds
+from detectors.core.mains import BY_REPETITION, LONGEST_CYCLE, length_for_periods, rarer_bounds
 from detectors.core.ranges import Floats
 from detectors.core.units import format_seconds
 from detectors.receiver.engine.jobs import Job
@@ -25,7 +25,7 @@ def pattern_bounds(job: Job, pattern: Pattern, levels: Mapping[str, Floats]) -> 
     duration = job.record.duration or 0.0
     message = (
         f"The capture of {format_seconds(duration)} does not show whole periods of this emission. "
-        f"Capture {format_seconds(float(f'{max(3 * duration, 3 * LONGEST_CYCLE):.1g}'))} or more"
+        f"Capture {format_seconds(length_for_periods(duration))} or more"
         + (", or leave out --periodic." if job.dwell == "periodic" and not job.faded else ".")
     )
     # A meter follows a slow pattern, so its period matters less.
@@ -79,10 +79,7 @@ def segment_bounds(
         f"holds several of these events and lasts {format_seconds(LONGEST_CYCLE)} or more."
     )
     factors = np.full(len(frequency), max(_MEMORY / measured, 1))
-    if {
-        "pk",
-        "av",
-    } <= levels.keys():  # What is steady also before the trigger was not chosen by it.
+    if {"pk", "av"} <= levels.keys():  # What is steady throughout was not chosen by a trigger.
         factors[levels["pk"] - levels["av"] < _STEADY] = 1
     order = np.argsort(frequency)
     moves = np.diff(factors[order]) != 0

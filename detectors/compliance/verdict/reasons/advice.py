@@ -1,7 +1,7 @@
 """How to capture so that a limit can be judged: the range, the sample rate and the length."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +10,17 @@ from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
 from detectors.compliance.verdict.plan.rules import Rules
 from detectors.core.bounds import Bound
+from detectors.core.mains import LONGEST_CYCLE, length_for_periods
 from detectors.core.ranges import Floats, Ranges, describe, intersect
-from detectors.core.units import LEVEL_UNITS, format_hz, format_quantity, format_seconds
+from detectors.core.units import (
+    LEVEL_UNITS,
+    faster_rate,
+    format_hz,
+    format_quantity,
+    format_seconds,
+    rounded_up,
+    scope_rate,
+)
 from detectors.spectrum.bounding import bound_correction
 from detectors.spectrum.spectrum import Source, Spectrum
 
@@ -21,6 +30,7 @@ CLEARANCE = 10.0
 _SHORTEST = 0.04
 """Two mains cycles."""
 _SHORTEST_IN_BAND_A = 0.2
+_SHORTEST_ON_A_RADIO = 2.0
 _RATE_AGAINST_ALIASING, _RATE_BEHIND_FILTER = 8.0, 3.0
 """In multiples of the highest frequency."""
 _FILLED_DIVISIONS = 6.4
@@ -81,31 +91,40 @@ class Task:
         return least
 
 
-def advice_for(spectrum: Spectrum, limit: Limit, rules: Rules) -> tuple[str, ...]:
+def advice_for(
+    spectrum: Spectrum, limit: Limit, rules: Rules, reasons: Set[str]
+) -> tuple[str, ...]:
     """Of merged inputs, for the one whose noise is nearest to the limit."""
     task = Task.of(spectrum, limit, rules)
-    clipped = any(notice.code == "clipped" for notice in spectrum.warnings)
+    faults = {*reasons, *{"dc-spike"} & {notice.code for notice in spectrum.warnings}}
     sources = spectrum.sources or (Source("spectrum"),)
-    if clipped:
-        return capture_advice(max(sources, key=lambda each: each.swing or 0.0), task, True)
-    return capture_advice(min(sources, key=lambda each: task.noise_headroom(each)[0]), task, False)
+    if "clipped" in faults:
+        return capture_advice(max(sources, key=lambda each: each.swing or 0.0), task, faults)
+    return capture_advice(min(sources, key=lambda each: task.noise_headroom(each)[0]), task, faults)
 
 
-def capture_advice(source: Source, task: Task, clipped: bool) -> tuple[str, ...]:
-    """Sentences with numbers. A source without a sample rate is a table of readings."""
+def capture_advice(source: Source, task: Task, faults: Set[str]) -> tuple[str, ...]:
+    """Sentences with numbers, given the codes of what was wrong with this capture.
+
+    A source without a sample rate is a table of readings.
+    """
     if not task.ranges:
         return ()
     if source.sample_rate is None:
-        return (_for_receiver(task), f"With an oscilloscope: {_rate_and_length(source, task)}")
+        return (
+            _for_receiver(task),
+            f"With an oscilloscope: {_rate_and_length(source, task, faults)}",
+        )
+    clipped = "clipped" in faults
     room, where = task.noise_headroom(source)
     lines = []
     if room < CLEARANCE and not clipped:
         lines.append(f"{floor_against_limit(room, where)} It should be {CLEARANCE:g} dB under it.")
     if source.center is not None or task.unit == "dBFS":
-        return (*lines, *_for_radio(source, source.sample_rate, task, clipped))
+        return (*lines, *_for_radio(source, source.sample_rate, task, faults))
     if source.swing is not None or source.code_step is not None:
         lines += _vertical_range(source, task, clipped)
-    return (*lines, _rate_and_length(source, task))
+    return (*lines, _rate_and_length(source, task, faults))
 
 
 def floor_against_limit(room: float, where: float) -> str:
@@ -116,21 +135,31 @@ def floor_against_limit(room: float, where: float) -> str:
 
 
 def _scope_rate(task: Task) -> float:
-    return _rounded_up(_RATE_AGAINST_ALIASING * task.ranges[-1][1], (1, 2.5, 5))
+    return scope_rate(_RATE_AGAINST_ALIASING * task.ranges[-1][1])
 
 
-def _length(source: Source, task: Task) -> float:
-    narrow = task.ranges[0][0] < 150e3
-    return max(_SHORTEST_IN_BAND_A if narrow else _SHORTEST, source.duration or 0.0)
+def _length(source: Source, least: float, faults: Set[str]) -> float:
+    duration = source.duration or 0.0
+    return max(least, length_for_periods(duration) if "period-unknown" in faults else duration)
 
 
-def _rate_and_length(source: Source, task: Task) -> str:
-    rate, length, top = _scope_rate(task), _length(source, task), task.ranges[-1][1]
-    slower = _rounded_up(_RATE_BEHIND_FILTER * top, (1, 2.5, 5))
-    return (
+def _rate_and_length(source: Source, task: Task, faults: Set[str]) -> str:
+    rate, top = _scope_rate(task), task.ranges[-1][1]
+    length = _length(
+        source, _SHORTEST_IN_BAND_A if task.ranges[0][0] < 150e3 else _SHORTEST, faults
+    )
+    if source.sample_rate and faults & {"aliasing", "hi-res-droop"}:
+        rate = max(rate, faster_rate(source.sample_rate))
+    slower = scope_rate(_RATE_BEHIND_FILTER * top)
+    record = (
         f"Record {format_seconds(length)} or more at {format_quantity(rate, 'S/s')} "
-        f"({rate * length / 1e6:.3g} million points). Behind a low-pass filter that passes "
-        f"{format_hz(top)}, {format_quantity(slower, 'S/s')} is enough."
+        f"({rate * length / 1e6:.3g} million points)."
+    )
+    if "hi-res-droop" in faults:
+        return record
+    return (
+        f"{record} Behind a low-pass filter that passes {format_hz(top)}, "
+        f"{format_quantity(slower, 'S/s')} is enough."
     )
 
 
@@ -143,14 +172,15 @@ def _vertical_range(source: Source, task: Task, clipped: bool) -> Iterator[str]:
 
     density = reference + 20 * math.log10(_SCOPE_NOISE * math.sqrt(2 / _scope_rate(task)))
     room = task.headroom(Bound.of("noise-floor", "", "noise", level=density))[0]
-    widest = _rounded_up(10 ** (min(room - CLEARANCE, 60) / 20) / 2.5)
+    widest = rounded_up(10 ** (min(room - CLEARANCE, 60) / 20) / 2.5)
     if source.swing is None:
         yield f"Set {per_division(widest)} or less, and check that the trace shows noise."
         return
     # A clipped trace is taken to be twice as high as it shows.
     needed = 2 * source.swing * (2 if clipped else 1) / _FILLED_DIVISIONS
-    needed = _rounded_up(max(needed, _FINEST_RANGE))
-    wider = ", or more if the trace still reaches the edge" if clipped else ""
+    needed = rounded_up(max(needed, _FINEST_RANGE))
+    unseen = clipped or (source.duration or 0.0) < 0.999 * LONGEST_CYCLE
+    wider = ", or more if the trace then reaches the edge" if unseen else ""
     yield f"Set {per_division(needed)} and centre the trace{wider}."
     if 20 * math.log10(needed) > room - CLEARANCE:
         yield (
@@ -160,20 +190,25 @@ def _vertical_range(source: Source, task: Task, clipped: bool) -> Iterator[str]:
         )
 
 
-def _for_radio(source: Source, rate: float, task: Task, clipped: bool) -> Iterator[str]:
-    if clipped:
+def _for_radio(source: Source, rate: float, task: Task, faults: Set[str]) -> Iterator[str]:
+    if "clipped" in faults:
         yield "Lower the gain by 10 dB, and calibrate again."
     elif source.swing and source.full_scale and source.swing < source.full_scale / 3:
         gain = 20 * math.log10(source.full_scale / source.swing / 2)
         yield f"Raise the gain by up to {gain:.0f} dB, and calibrate again."
     step = _TUNING_SHARE * rate
     count = sum(max(math.ceil((high - low) / step), 1) for low, high in task.ranges)
-    length = format_seconds(max(2.0, source.duration or 0.0))
+    length = format_seconds(_length(source, _SHORTEST_ON_A_RADIO, faults))
     tunings = f", in {count} tunings that are {format_hz(step)} apart" if count > 1 else ""
     yield (
         f"Record {length} or more at {format_quantity(rate, 'S/s')}{tunings}, to cover "
         f"{describe(task.ranges)}."
     )
+    if source.center and faults >= {"dc-spike", "partial-coverage"}:
+        yield (
+            "Each tuning leaves a gap at its centre. Record another at "
+            f"{format_hz(source.center + rate / 4)}, and join the results with `cispr merge`."
+        )
 
 
 def _for_receiver(task: Task) -> str:
@@ -182,8 +217,3 @@ def _for_receiver(task: Task) -> str:
         f"Measure {describe(task.ranges)} with {' and '.join(task.limit.detectors)} in a "
         f"bandwidth of {widths}, in steps of a quarter of the bandwidth or less."
     )
-
-
-def _rounded_up(value: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
-    decade = 10.0 ** math.floor(math.log10(value))
-    return next(step * decade for step in (*steps, 10) if step * decade >= value * 0.999999)

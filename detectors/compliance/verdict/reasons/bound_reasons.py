@@ -13,20 +13,25 @@ from detectors.core.units import format_hz
 _BLAMED_SHARE = 0.3
 """A bound is named if it makes this much of the largest one's error."""
 _FAR = 30.0
+_WORTH_SAYING = 3.0
+"""In dB, beside a certain fail. Some other reading nearly always lies just at the limit."""
 
 
-def bound_reasons(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
+def bound_reasons(comparisons: Sequence[Comparison], fails: bool) -> Iterator[Notice]:
     """One for each cause, at the place where it matters most."""
     # Beside a reading that is over the limit, those just under it are not the question.
-    upward = not any(each.may_be_under.any() for each in comparisons)
-    found = [each for comparison in comparisons for each in _crossings(comparison, upward)]
+    upward = not (fails or any(each.may_be_under.any() for each in comparisons))
+    least = _WORTH_SAYING if fails else 0.0
+    found = [each for part in comparisons for each in _crossings(part, upward, least)]
     reasons: dict[str, Notice] = {}
     for _, notice in sorted(found, key=lambda each: -each[0]):
         reasons.setdefault(notice.code, notice)
     yield from reasons.values()
 
 
-def _crossings(comparison: Comparison, upward: bool) -> Iterator[tuple[float, Notice]]:
+def _crossings(
+    comparison: Comparison, upward: bool, least: float
+) -> Iterator[tuple[float, Notice]]:
     points = comparison.may_be_over if upward else comparison.may_be_under
     if not points.any():
         return
@@ -41,7 +46,7 @@ def _crossings(comparison: Comparison, upward: bool) -> Iterator[tuple[float, No
     }
     largest = min(max(errors.values()), _FAR)
     for bound, error in errors.items():
-        if error >= _BLAMED_SHARE * largest:
+        if error >= max(_BLAMED_SHARE * largest, least):
             yield float(excess[index]), _reason(comparison, index, bound, error)
 
 

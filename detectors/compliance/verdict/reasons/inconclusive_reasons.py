@@ -22,7 +22,9 @@ def uncovered_ranges(findings: Findings, limit: Limit) -> Ranges:
     return tuple(part for part in parts if part[0] < part[1] or part not in seen)
 
 
-def inconclusive_reasons(findings: Findings, limit: Limit) -> tuple[Notice, ...]:
+def inconclusive_reasons(
+    findings: Findings, limit: Limit, fails: bool = False
+) -> tuple[Notice, ...]:
     found = [
         *_partial_coverage(findings, limit),
         *(notice for line in limit.lines for notice in _unfit_readings(findings, line)),
@@ -30,7 +32,8 @@ def inconclusive_reasons(findings: Findings, limit: Limit) -> tuple[Notice, ...]
         *_ambient_excess(findings.comparisons),
         *_between_grid_points(findings),
     ]
-    return unique([*(Notice.of(*each) for each in found), *bound_reasons(findings.comparisons)])
+    bounded = bound_reasons(findings.comparisons, fails)
+    return unique([*(Notice.of(*each) for each in found), *bounded])
 
 
 def _left(findings: Findings, line: Line, done: Callable[[Comparison], Ranges]) -> Ranges:

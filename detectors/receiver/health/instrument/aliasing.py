@@ -11,9 +11,10 @@ import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.bounds import UNBOUNDED, Bound
+from detectors.core.notices import Notice
 from detectors.core.quantiles import quantile
 from detectors.core.ranges import Floats
-from detectors.core.units import format_hz, format_quantity
+from detectors.core.units import faster_rate, format_hz, format_quantity
 from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.health.instrument.noise import BANDS, Spectra, power_of, transformed
 
@@ -25,10 +26,16 @@ _JUMP = 8.0
 """In times the noise: the least step from one sample to the next that marks a pulse."""
 _COMB_SAMPLES = 1 << 17
 _LEAST_LINES = 5
+_LINE_BINS = 6
+_ABOVE_RINGING = 200e6
+"""From this sample rate on, ringing is not expected so near the rate that it folds to 0 Hz."""
+_HUMP = 1.5
+_BAND_B = 150e3
 
 
-def aliasing_bound(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound]:
-    power = spectra.power
+def signs_of_aliasing(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound | Notice]:
+    """A bound, and also a warning if one of the strongest emissions is in doubt."""
+    power, rate = spectra.power, excerpts.capture.sample_rate
     if len(peak := excerpts.frame_at_peak()) == spectra.frames.shape[1]:
         power = np.vstack([power, power_of(transformed(peak - peak.mean()))])
     mean = power.mean(axis=0).reshape(BANDS, -1)
@@ -41,21 +48,37 @@ def aliasing_bound(excerpts: Excerpts, spectra: Spectra) -> Iterator[Bound]:
     # A band's steady line counts for more than its share of the band's power.
     strength = np.maximum(mean.mean(axis=1), mean.max(axis=1) / 8) - spectra.noise**2
     share = np.minimum(_SKIRT * at_half_rate / np.maximum(strength, 1e-30), 1)
+    # Without a clock's line or a spur, beside which ringing would seem not to matter.
+    broad = np.sort(mean)[:, : max(mean.shape[1] - _LINE_BINS, 1)].mean(axis=1)
+    matters = (strength > (broad[1:].max() - spectra.noise**2) / 10) & (strength > 0)
+    if rate >= _ABOVE_RINGING:
+        share[_before_any_hump(mean.mean(axis=1))] /= _SKIRT
+    if not (matters & (share >= 1)).any():
+        return
     lines = _fine_spectrum(excerpts)
     share[[share[band] > 0.1 and _is_own_comb(lines, band) for band in range(BANDS)]] = 0
     doubted = share >= 1
-    if not (doubted & (strength > strength[1:].max() / 10)).any():
+    if not (matters & doubted).any():
         return
-    rate = excerpts.capture.sample_rate
-    yield Bound.of(
+    bound = Bound.of(
         "aliasing",
         f"The pulses still have energy at half the sample rate, {format_hz(rate / 2)}, so ringing "
         "above it may show at lower frequencies. Put a low-pass filter before the input, or "
-        f"sample at {format_quantity(4 * rate, 'S/s', 3)} or more.",
+        f"sample at {format_quantity(faster_rate(rate), 'S/s', 3)} or more.",
         "high",
         np.repeat(spectra.edges(), 2)[1:-1] + np.tile([0, -1e-9 * rate], BANDS),
         db=np.repeat(np.where(doubted, UNBOUNDED, -10 * np.log10(1 - share * ~doubted)), 2),
     )
+    yield bound
+    mean.flat[: min(math.ceil(2 * _BAND_B / rate * mean.size), mean.shape[1])] = 0
+    if mean[matters & doubted].max() > mean.max() / 10:
+        yield Notice.of("aliasing", bound.message)
+
+
+def _before_any_hump(power: Block) -> slice:
+    """The bands over which the spectrum only falls, as that of edges does. Ringing is a hump."""
+    humps = np.flatnonzero(power > _HUMP * np.minimum.accumulate(power))
+    return slice(int(power[: humps[0]].argmin()) if len(humps) else BANDS)
 
 
 def _weak_pulses_at_half_rate(spectra: Spectra) -> float:
@@ -92,16 +115,21 @@ def _is_own_comb(power: Block, band: int) -> bool:
         places = _lines(power, start, stop, 100)
     if len(places) < _LEAST_LINES:
         return False
-    gaps = np.diff(places)
-    orders = np.r_[0, np.cumsum(np.rint(gaps / quantile(gaps, 0.5)))]
+    # The duty cycle takes lines away: every other one at 50 %.
+    usual = float(quantile(np.diff(places), 0.5))
+    return any(_are_harmonics(places, usual / parts, 2 * len(power)) for parts in (1, 2, 3))
+
+
+def _are_harmonics(places: Floats, gap: float, rate: int) -> bool:
+    """`gap` is roughly their spacing. All are in bins."""
+    orders = np.r_[0, np.cumsum(np.rint(np.diff(places) / gap))]
     spacing, first = np.polyfit(orders, places, 1)
     scatter = np.abs(first + spacing * orders - places).max() + 0.02
-
     doubt = min(2 * scatter * (1 + first / (places[-1] - places[0])), spacing / 8)
     if scatter > 0.5 or abs(math.remainder(first, spacing)) > doubt:
         return False
     # If the sample rate is a multiple as well, folded lines land on the others.
-    spacing, rate = places[-1] / round(places[-1] / spacing), 2 * len(power)
+    spacing = places[-1] / round(places[-1] / spacing)
     doubt = min(doubt + scatter * rate / places[-1], spacing / 8)
     return bool(abs(math.remainder(rate, spacing)) > doubt)
 

@@ -60,7 +60,9 @@ def _roughness(excerpts: Excerpts) -> float:
 
 def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: float | None) -> bool:
     codes = (excerpts.high - excerpts.low) / width
-    if codes < 60:  # No converter is this narrow.
+    # No converter has under 60 codes, but a table with few decimals leaves fewer.
+    printed = excerpts.capture.format == "csv" and abs(math.remainder(math.log10(width), 1)) < 1e-3
+    if codes < (6 if printed else 60):
         return False
     extreme = excerpts.high if sign > 0 else excerpts.low
     at = beside = 0

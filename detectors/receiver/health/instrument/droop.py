@@ -7,7 +7,7 @@ import numpy as np
 
 from detectors.capture.capture import Capture
 from detectors.core.bounds import UNBOUNDED, Bound
-from detectors.core.units import format_hz, format_quantity, format_seconds
+from detectors.core.units import faster_rate, format_hz, format_quantity, format_seconds
 
 _RESONANCE_Q = 15
 _ONE_DB = 0.035
@@ -15,16 +15,17 @@ _ONE_DB = 0.035
 
 
 def hi_res_bound(capture: Capture, step: float | None, noise: float) -> Iterator[Bound]:
-    """Hi Res averages over each sample's interval. Only plain 8-bit samples are known not to."""
+    """Hi Res averages over each sample's interval. Plain 8-bit samples are taken not to."""
     eight_bits = step and capture.full_scale and capture.full_scale < 130 * step
-    if eight_bits and step and noise > 0.4 * step:
+    plain = eight_bits and step and noise > 0.4 * step
+    if capture.hi_res is False or (plain and not capture.hi_res):
         return
     rate = capture.sample_rate
     share = np.linspace(0, 0.5, 11)
     yield Bound.of(
         "hi-res-droop",
         "The file does not rule out a high-resolution mode, which averages each sample's interval. "
-        f"Sample at {format_quantity(4 * rate, 'S/s', 3)} or more.",
+        f"Sample at {format_quantity(faster_rate(rate), 'S/s', 3)} or more.",
         "low",
         share * rate,
         db=-20 * np.log10(np.sinc(share)),

@@ -15,10 +15,14 @@ from detectors.receiver.health.instrument.excerpts import Excerpts
 from detectors.receiver.levels import to_db
 
 BANDS = 32
-_TILT = 2.5
-"""In power: how far an instrument's own noise may rise above its usual density."""
+_TILT = 10.0
+"""In power: how far an instrument's own noise may rise above its usual density.
+
+Real oscilloscopes have 4 to 10 dB more at low frequencies.
+"""
 _ESTIMATE_ERROR = 0.2
 _FLAT_UP_TO = 250e6
+_MEDIAN_OF_A_SQUARE = 0.455
 
 
 def transformed(frames: Block) -> Block:
@@ -52,7 +56,10 @@ class Spectra:
     def quiet_times(self) -> Block:
         """Each band's power between pulses."""
         brief = self.frames[:, :1024].reshape(-1, BANDS * (1 if self.capture.iq else 2))
-        return np.asarray(quantile(power_of(transformed(brief)).T.copy(), 0.5) / math.log(2))
+        medians = np.asarray(quantile(power_of(transformed(brief)).T.copy(), 0.5))
+        if not self.capture.iq:
+            medians[0] *= math.log(2) / _MEDIAN_OF_A_SQUARE  # The bin at 0 Hz is real.
+        return medians / math.log(2)
 
     @cached_property
     def floor(self) -> Floats:
@@ -79,7 +86,9 @@ def most_own_error(excerpts: Excerpts, step: float | None) -> float:
     if capture.full_scale:
         return max(3 * (step or 0.0), (0.05 if capture.sdr else 0.02) * capture.full_scale)
     eight_bits = step and 64 * step < excerpts.high - excerpts.low < 260 * step
-    return 6 * (step or 0.0) if eight_bits or not capture.from_instrument else math.inf
+    if eight_bits or not capture.from_instrument:
+        return 6 * (step or 0.0)
+    return 160 * (step or math.inf)  # 2 % of a 14-bit converter's full scale.
 
 
 def noise_bound(spectra: Spectra, most: float, duration: float) -> Iterator[Bound]:

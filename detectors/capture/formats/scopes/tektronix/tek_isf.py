@@ -166,6 +166,7 @@ def _channel(curve: _Curve) -> Channel:
         vertical_unit(path, curve.word("YUN", "V")),
         bandwidth=low_pass if 0 < low_pass < rate / 2 else None,
         warnings=_mode_warnings(curve.word("WFI", "")),
+        hi_res=_is_hi_res(curve.word("WFI", "")),
     )
 
 
@@ -176,6 +177,12 @@ def _code_type(curve: _Curve) -> np.dtype[Any]:
         variant = f"BN_FMT {form}, BYT_NR {width:g}, BYT_OR {curve.word('BYT_O', 'MSB')}"
         raise faults.unsupported(curve.file.path, f"an .isf curve with {variant}")
     return np.dtype(f"{order}{_KINDS[form]}{width:g}")
+
+
+def _is_hi_res(description: str) -> bool | None:
+    if re.search(r"HI(GH)?[ -]?RES", description):
+        return True
+    return False if "SAMPLE MODE" in description else None
 
 
 def _mode_warnings(description: str) -> tuple[Notice, ...]:
