@@ -28,15 +28,23 @@ Form = dict[str, Any]
 
 KEYS = tuple(key for key in options.SCAN if key not in ("label", "notes"))
 """A run gets its label and its notes in the history."""
+SWEEP_KEYS = {*options.SWEEP, *options.DETAILS} - {*options.READ}
+"""What a sweep takes from the form. The form's rate and format describe a file, not a radio."""
+_GROUPS = {
+    "Judging": tuple(key for key in options.CHECK if key not in options.TRACE),
+    "Reading the file": options.READ,
+    "For the report": options.DETAILS,
+}
 
 
-def fields(keys: Iterable[str] = KEYS) -> list[dict[str, Any]]:
+def fields() -> list[dict[str, Any]]:
     return [
         {
             "key": row.key, "flag": row.flag, "kind": row.kind, "metavar": row.metavar,
             "help": row.help, "many": row.many,
+            "group": next((name for name, keys in _GROUPS.items() if row.key in keys), "Receiver"),
         }
-        for row in map(OPTIONS.__getitem__, keys)
+        for row in map(OPTIONS.__getitem__, KEYS)
     ]  # fmt: skip
 
 
@@ -76,7 +84,22 @@ def load(folder: Folder, name: str, keys: Iterable[str] = KEYS) -> Form:
     return _with_files(checked({k: _plain(values[k]) for k in keys if k in values}), folder.name)
 
 
-def save(folder: Folder, name: str, form: Form) -> None:
+def differences(folder: Folder, first: Form, second: Form) -> list[tuple[str, str, str]]:
+    """Each option that may change the verdict and is not the same: its name and both values."""
+
+    def plain_name(name: str) -> str:
+        return folder.name(name) if folder.holds(name) else name
+
+    forms = [_with_files(each, plain_name) for each in (first, second)]
+    found = []
+    for key in (key for key in KEYS if key not in (*options.DETAILS, "threads")):
+        one, other = (", ".join(_as_texts(each.get(key, "not set"))) for each in forms)
+        if one != other:
+            found.append((key.replace("_", "-"), one, other))
+    return found
+
+
+def save(folder: Folder, name: str, form: Form, comment: str = "") -> None:
     """The file keeps its comments, and the keys that the page does not show."""
     path = folder.output(name)
     try:
@@ -96,7 +119,7 @@ def save(folder: Folder, name: str, form: Form) -> None:
             del document[written]
     document.update({key.replace("_", "-"): value for key, value in values.items()})
     with forcing(), replacing(path) as partial:
-        partial.write_text(tomlkit.dumps(document), encoding="utf-8", newline="")
+        partial.write_text(comment + tomlkit.dumps(document), encoding="utf-8", newline="")
 
 
 def command(capture: str, form: Mapping[str, Any], platform: str = sys.platform) -> str:
@@ -129,7 +152,8 @@ def _plain(value: Any) -> Any:
 
 
 def _as_texts(value: Any) -> list[str]:
-    return [str(each) for each in _plain(value if isinstance(value, list) else [value])]
+    items = _plain(value if isinstance(value, list) else [value])
+    return ["on" if each is True else str(each) for each in items]
 
 
 def _with_files(form: Form, change: Callable[[str], str]) -> Form:

@@ -15,6 +15,10 @@ class Cancelled(BaseException):
     """Like Ctrl-C, it passes every handler of errors."""
 
 
+class OccupiedError(InputError):
+    """Another job is running, perhaps for another tab."""
+
+
 @dataclass
 class Job:
     number: int
@@ -58,7 +62,7 @@ class Jobs:
     def start(self, title: str, work: Callable[[Job], Any]) -> Job:
         with self._lock:
             if busy := self.running:
-                raise InputError(f"the app is busy ({busy.title}); wait, or cancel that first.")
+                raise OccupiedError(f"the app is busy ({busy.title}); wait, or cancel that first.")
             job = Job(self._recent[-1].number + 1 if self._recent else 1, title)
             self._recent = [*self._recent[-1:], job]
         self._worker.submit(self._run, job, work)

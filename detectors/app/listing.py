@@ -5,8 +5,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from math import inf
 from pathlib import Path
 
 from detectors.app.folder import Folder
@@ -36,6 +37,7 @@ class Entry:
     """When the app first saw it with this stamp. The scope's own clock may be wrong."""
     first: str | None = None
     """Of a companion: the file by which the pair is opened."""
+    whole: bool = False
 
 
 class Listing:
@@ -44,13 +46,15 @@ class Listing:
         self._clock = clock
         self._entries: dict[str, Entry] = {}
         self._saved: set[tuple[str, str]] = set()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._started, self._has_listed = time.time(), False
 
     def entries(self) -> list[Entry]:
         """The newest first. Only a file that is new or has changed is opened."""
         with self._lock:
             found = (self._entry(*each) for each in self._walk(self._folder.root, ""))
             self._entries = {each.name: each for each in islice(filter(None, found), MOST_FILES)}
+            self._has_listed = True
             return sorted(self._entries.values(), key=lambda e: (e.modified, e.name), reverse=True)
 
     def captures(self, entries: list[Entry]) -> list[dict[str, object]]:
@@ -59,20 +63,34 @@ class Listing:
         for each in entries:
             if each.first in groups:
                 groups[each.first].append(each)
-        self._saved &= {(each.name, each.stamp) for each in entries}
-        return [
-            {
-                "name": name, "size": sum(each.size for each in files),
-                "stamp": " ".join(sorted(each.stamp for each in files)),
-                "saved": all(map(self._is_saved, files)),
-            }
-            for name, files in groups.items()
-        ]  # fmt: skip
+        with self._lock:
+            self._saved &= {(each.name, each.stamp) for each in entries}
+            return [
+                {
+                    "name": name, "stamp": " ".join(sorted(each.stamp for each in files)),
+                    "growing": any(map(self._is_growing, files)),
+                    "saved": all(map(self._is_saved, files)),
+                }
+                for name, files in groups.items()
+            ]  # fmt: skip
+
+    def is_growing(self, capture: str) -> bool:
+        own = (each for each in self.entries() if capture in (each.name, each.first))
+        return any(map(self._is_growing, own))
+
+    def mark_whole(self, name: str) -> None:
+        """The app wrote this file itself, so nobody needs to wait for it."""
+        with self._lock:
+            if entry := self._entry(name, self._folder.path(name)):
+                self._entries[name] = replace(entry, whole=True)
+
+    def _is_growing(self, entry: Entry) -> bool:
+        return not entry.whole and self._clock() - entry.since < SETTLING
 
     def _is_saved(self, entry: Entry) -> bool:
         key = entry.name, entry.stamp
         if key not in self._saved:
-            quiet = entry.size and self._clock() - entry.since >= SETTLING
+            quiet = entry.size and not self._is_growing(entry)
             if not quiet or windows.is_held_open(self._folder.root / entry.name):
                 return False
             self._saved.add(key)
@@ -108,10 +126,14 @@ class Listing:
             status = path.stat()
         except OSError:
             return None
-        since = known.since if known and known.stamp == stamp else self._clock()
         if known and known.stamp == stamp and known.kind != "capture":
             return known
         kind, first = self._kind(path)
+        if known and known.stamp == stamp:
+            return replace(known, kind=kind, first=first)
+        # Later on a date proves nothing: a copy keeps its own, and a scope's clock may be unset.
+        was_there = not self._has_listed and status.st_mtime < self._started - SETTLING
+        since = -inf if was_there else self._clock()
         return Entry(name, kind, status.st_size, status.st_mtime, stamp, since, first)
 
     def _kind(self, path: Path) -> tuple[str, str | None]:

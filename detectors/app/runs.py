@@ -11,6 +11,8 @@ from typing import Any
 
 from detectors.app import form as forms
 from detectors.app.folder import Folder
+from detectors.app.inputs import Input, Inputs, as_comment, from_comment
+from detectors.app.jobs import message_of
 from detectors.app.listing import Entry, Listing
 from detectors.bench.judging_record import reopened, with_stored_limit
 from detectors.bench.measuring import judge
@@ -23,11 +25,12 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
 from detectors.core.errors import InputError
 from detectors.core.files.stamps import file_stamp
-from detectors.receiver.provenance import sha256_of
+from detectors.receiver.provenance import sample_file, sha256_of
 from detectors.report.charts.spectrum_chart import capture_names, narrowing, shown_outcome
 from detectors.spectrum.details import Details
 from detectors.spectrum.io.result_file import change_details, read_result
 from detectors.spectrum.spectrum import Spectrum
+from detectors.text.decoding import MEBIBYTE, read_text
 
 RUNS = "runs"
 LONGEST_TEXT = 10_000
@@ -40,21 +43,33 @@ class Runs:
     def __init__(self, folder: Folder, listing: Listing) -> None:
         self._folder = folder
         self._listing = listing
+        self.files = Inputs(folder)
         self._verdicts: dict[str, tuple[object, Verdict]] = {}
         self._summaries: dict[str, tuple[object, dict[str, Any]]] = {}
         # Windows cannot replace a result while another thread reads it.
         self.lock = threading.RLock()
 
-    def add(self, title: str, form: forms.Form, make: Callable[[Path], Verdict]) -> str:
-        """`make` writes the result file that it is given."""
+    def add(
+        self, title: str, form: forms.Form, setup: Setup, make: Callable[[Path], Verdict],
+        capture: Capture | None = None,
+    ) -> str:  # fmt: skip
+        """`make` writes the result file that it is given. A scan's title is its capture's name."""
         folder = self._folder.output(f"{RUNS}/_").parent
         numbers = (re.match(r"[0-9]{1,9}(?=-)", name) for name in os.listdir(folder))
         number = max((int(match[0]) for match in numbers if match), default=0) + 1
         stem = re.sub(r"[^\w.-]+", "_", PurePosixPath(title).stem)[:50]
         name = f"{RUNS}/{number:03}-{stem}.h5"
         path = self._folder.path(name)
+        # The tables are hashed first, since they may be edited while a long sweep runs.
+        inputs = [self.files.record("file", file, file_stamp(file)) for file in setup.files]
+        stamps = {file: file_stamp(file) for file in (capture.files if capture else ())}
+        samples = sample_file(capture) if capture else None
         verdict = make(path)
-        forms.save(self._folder, _config_of(name), form)
+        for file, stamp in stamps.items():
+            role = "capture" if file == self._folder.path(title) else "file"
+            known = verdict.spectrum.sources[0].sha256 if file == samples else None
+            inputs.append(self.files.record(role, file, stamp, known))
+        forms.save(self._folder, _config_of(name), form, as_comment(inputs))
         with self.lock:
             self._keep(name, file_stamp(path), verdict)
         return name
@@ -86,25 +101,34 @@ class Runs:
                 rows.append({"name": entry.name, "time": entry.modified, **row})
         return rows
 
-    def annotate(self, name: str, label: str, notes: str) -> None:
-        if len(label) + len(notes) > LONGEST_TEXT:
+    def annotate(self, name: str, changes: Details) -> None:
+        """What `changes` leaves at None stays, so that two tabs do not undo each other."""
+        if len(changes.label or "") + len(changes.notes or "") > LONGEST_TEXT:
             raise InputError(f"the notes are too long; keep them under {LONGEST_TEXT} characters.")
         path = self._folder.file(name)
         with self.lock:
             verdict, status = self.verdict(name), path.stat()
-            details = change_details(path, Details(label=label.strip(), notes=notes.strip()))
+            details = change_details(path, changes)
             # The file's date is the time of the run, and orders the history.
             os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
             spectrum = replace(verdict.spectrum, details=details)
             self._keep(name, file_stamp(path), replace(verdict, spectrum=spectrum))
 
     def form(self, name: str, keys: tuple[str, ...] = forms.KEYS) -> forms.Form:
-        if not self._folder.path(_config_of(name)).is_file():
+        if not self.has_setup(name):
             raise InputError(
                 f"{name}: its set-up is not beside it, as the app did not make it. Scan its "
                 "capture here first."
             )
         return forms.load(self._folder, _config_of(name), keys)
+
+    def inputs(self, name: str) -> list[Input]:
+        """Empty for a result that a command wrote."""
+        path = self._folder.path(_config_of(name))
+        return from_comment(read_text(path, InputError, MEBIBYTE)) if path.is_file() else []
+
+    def has_setup(self, name: str) -> bool:
+        return self._folder.path(_config_of(name)).is_file()
 
     def capture(self, name: str, channel: str | None) -> Capture:
         """The very samples of a run, found by their hash: a scope reuses its file names."""
@@ -125,8 +149,8 @@ class Runs:
     def _summarised(self, name: str) -> dict[str, Any]:
         try:
             self.verdict(name)
-        except InputError as error:
-            row = {"outcome": "error", "about": self._folder.without_root(str(error))}
+        except Exception as error:  # One bad file must not end the listing of all.
+            row = {"outcome": "error", "about": self._folder.without_root(message_of(error))}
             self._summaries[name] = file_stamp(self._folder.root / name), row
         return self._summaries[name][1]
 

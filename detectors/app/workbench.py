@@ -1,22 +1,29 @@
 """All that one running app remembers, and the scans that it starts."""
 
+from dataclasses import replace
 from typing import Any
 
 from detectors.analysis.filters.filter_results import FilterDesign
 from detectors.app import form as forms
 from detectors.app.folder import Folder
+from detectors.app.inputs import capture_of
 from detectors.app.jobs import Job, Jobs
 from detectors.app.listing import MOST_FILES, Listing
+from detectors.app.outdated import outdated
 from detectors.app.panels import result
 from detectors.app.panels.blocks import Blocks
-from detectors.app.runs import Runs
+from detectors.app.panels.capture import channels_of
+from detectors.app.runs import RUNS, Runs
 from detectors.bench.measuring import measure
-from detectors.bench.setup import make_setup
+from detectors.bench.setup import Setup, make_setup
+from detectors.capture.capture import Capture
 from detectors.compliance.limits.limit_files import search_limits
 from detectors.core.files.outputs import StrPath
+from detectors.spectrum.details import Details
 
 SAMPLE, SAMPLE_LIMIT = "synthetic-converter.isf", "cispr32-b-mains"
 _SAMPLE_RATE = 100e6
+_HALF_SAVED = "Half-saved file"
 
 
 class Workbench:
@@ -28,22 +35,56 @@ class Workbench:
         self.blocks = Blocks()
         self.design: tuple[int, FilterDesign] | None = None
         """The last measurement for a filter and its job's number."""
+        self._last_runs: dict[str, str] = {}
+        """By the name of the capture."""
 
     def state(self) -> dict[str, Any]:
         entries, job = self.listing.entries(), self.jobs.running
         return {
             "captures": self.listing.captures(entries),
-            "files": sorted(entry.name for entry in entries if entry.kind != "result"),
+            "files": {
+                each.name: each.stamp
+                for each in entries
+                if not (each.name.startswith(f"{RUNS}/") and each.name.endswith(".toml"))
+            },
             "runs": self.runs.summaries(entries),
             "more": len(entries) >= MOST_FILES,
             "job": job and job.number,
         }
 
-    def scan(self, name: str, form: forms.Form, job: Job) -> dict[str, Any]:
+    def saved_capture(self, name: str, setup: Setup, job: Job, **read: Any) -> Capture:
+        """It waits for the scope: the first part of a file may pass where the whole would fail."""
+        title = job.title
+        while self.listing.is_growing(name):
+            job.title = f"Waiting until {name} is saved"
+            job.stop.wait(0.2)
+            job.progress(0, None)
+        job.title = title
+        return self.folder.capture(name, replace(setup.read, **read))
+
+    def scan(self, name: str, form: forms.Form, job: Job, once: bool = False) -> dict[str, Any]:
+        """With `once`, a run that is up to date is not made again: two tabs may both watch."""
+        last = self._last_runs.get(name)
+        last = last if last and self.folder.path(last).is_file() else None
+        if once and last and not outdated(self.folder, self.runs, last, name, form):
+            return self.overview(last)
         setup = forms.setup_of(self.folder, form)
-        capture = self.folder.capture(name, setup.read)
-        run = self.runs.add(name, form, lambda path: measure(capture, setup, path, job.progress))
-        return self.overview(run)
+        capture = self.saved_capture(name, setup, job)
+        run = self._last_runs[name] = self.runs.add(
+            name, form, setup, lambda path: measure(capture, setup, path, job.progress), capture
+        )
+        partial = last if last and self._mark_if_half_saved(last, capture) else None
+        return self.overview(run) | channels_of(capture, setup.read) | {"replaces": partial}
+
+    def _mark_if_half_saved(self, run: str, capture: Capture) -> bool:
+        inputs, names = self.runs.inputs(run), [*map(self.folder.name, capture.files)]
+        if not any(self.runs.files.has_grown(each) for each in inputs if each.name in names):
+            return False
+        details = self.runs.verdict(run).spectrum.details
+        note = f"{capture_of(inputs)} was still being saved, so this run has only its first part."
+        notes = "\n".join(filter(None, (note, details.notes)))
+        self.runs.annotate(run, Details(label=details.label or _HALF_SAVED, notes=notes))
+        return True
 
     def overview(self, run: str) -> dict[str, Any]:
         return result.overview(self.blocks, run, self.runs.verdict(run))
@@ -55,6 +96,7 @@ class Workbench:
         path = self.folder.unused(SAMPLE)
         about = "switching converter behind a LISN"
         save_signal(path, converter(_SAMPLE_RATE), _SAMPLE_RATE, None, about, bits=8)
+        self.listing.mark_whole(path.name)
         return {"capture": path.name, "form": {"limit": SAMPLE_LIMIT}}
 
     def warm_up(self) -> None:

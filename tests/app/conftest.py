@@ -20,7 +20,10 @@ def sine(level, frequency=1e6, seconds=0.02):
 
 
 def save(path, samples=None, **channels):
-    np.savez(path, sample_rate=RATE, **(channels or {"samples": samples}))
+    """In one step, so that a watching app never sees a part of it, however busy the machine."""
+    hidden = path.with_name(f".{path.name}")
+    np.savez(hidden, sample_rate=RATE, **(channels or {"samples": samples}))
+    hidden.replace(path)
 
 
 class Refused(Exception):
@@ -77,6 +80,7 @@ def folder(tmp_path):
 @pytest.fixture
 def app(folder, monkeypatch):
     monkeypatch.setattr("detectors.app.workbench.Workbench.warm_up", lambda _: None)
+    monkeypatch.setattr("detectors.app.listing.SETTLING", 0.0)
     with detectors.open_app(folder, no_browser=True) as server:
         yield Client(server)
 

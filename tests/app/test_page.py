@@ -13,7 +13,8 @@ MARKUP = "<img src=x onerror=document.title='ran'>"
 
 
 @pytest.fixture
-def open_page(browser, app):  # noqa: F811
+def open_page(browser, app, monkeypatch):  # noqa: F811
+    monkeypatch.setattr("detectors.app.listing.SETTLING", 0.2)
     pages = []
     yield lambda: pages.append(Page(browser, app.server.url)) or pages[-1]
     errors = pages[-1].errors()
@@ -63,13 +64,13 @@ def test_a_newcomer_goes_from_an_empty_folder_to_a_report(open_page, app, folder
     assert loaded and all(name.startswith(app.server.url) for name in loaded)
 
 
-def test_a_fix_is_watched_for_and_laid_over_the_last_run(open_page, folder, monkeypatch):
-    monkeypatch.setattr("detectors.app.listing.SETTLING", 0.2)
+def test_a_fix_is_watched_for_and_laid_over_the_last_run(open_page, folder):
     narrow_band_b(folder)
     save(folder / "before.npz", **{"L": sine(20), MARKUP: sine(50)})
     page = open_page()
     page.shows("#channels", MARKUP)
-    page["#channels label:last-child input"].send_keys(Keys.SPACE)
+    assert not page.value("document.querySelector('#channels :checked')")
+    page["#channels input"].send_keys(Keys.SPACE, Keys.TAB, Keys.SPACE)
     page.choose_limit("55032 b mains", "cispr32-b-mains")
     page.chart("limit-picture")
     page.drop("lisn.csv", "frequency_hz,loss_db\n1e5,10\n3e7,10\n")
@@ -95,6 +96,34 @@ def test_a_fix_is_watched_for_and_laid_over_the_last_run(open_page, folder, monk
     page.shows("#status", "Saved bench.toml")
     again = detectors.scan(folder / "after.npz", config=folder / "bench.toml")
     assert detectors.check(again).margin == pytest.approx(6, abs=0.05)
+
+
+def test_an_old_pass_does_not_stand_for_another_set_up_or_file(open_page, folder):
+    narrow_band_b(folder)
+    save(folder / "a.npz", sine(30))
+    page = open_page()
+    page.choose_limit("cispr32-b-mains", "cispr32-b-mains")
+    page.scan_by_keys()
+    page.shows("#banner", "PASS")
+    page["[data-key=offset]"].send_keys("20")
+    page.shows("#outdated", "Offset was not set, and is now 20.")
+    page["#banner.outdated"]
+
+    page = open_page()  # As after F5.
+    page.shows("#outdated", "Offset was not set, and is now 20.")
+    page.scan_by_keys()
+    page.shows("#banner:not(.outdated)", "Margin -4.0")
+    assert page["#outdated"].get_property("hidden")
+    save(folder / "a.npz", sine(10))
+    save(folder / "b.npz", sine(10))
+    assert "a.npz has changed since." in page.shows("#outdated", "b.npz is new in the folder.")
+
+    page["#watch"].send_keys(Keys.SPACE)
+    (folder / "broken.isf").write_text("not a waveform")
+    page.shows("#message", "broken.isf was not scanned")
+    save(folder / "c.npz", sine(20))
+    assert "+6.0" in page.shows("#compare tr", "-c\t")  # 20 + 20 dBµV against 46.
+    page.shows("#message", "broken.isf was not scanned")
 
 
 def test_a_bad_file_is_a_message_and_the_next_gives_modes_and_a_filter(open_page, folder):

@@ -131,7 +131,7 @@ def test_cancel_stops_a_scan_and_stores_nothing(app, folder, monkeypatch):
         job = app.ask("scan", capture="a.npz", form=FORM)
         with pytest.raises(Refused, match="busy"):
             app.scan("a.npz")
-        app.ask("cancel")
+        app.ask("cancel", number=job["number"])
         assert app.finish(job) is None
     assert not list((folder / "runs").iterdir())
     assert app.scan("a.npz")["name"] == "runs/001-a.h5"
@@ -146,7 +146,8 @@ def test_a_capture_tells_what_it_cannot_show(app, folder):
         return " ".join([block["word"], block["headline"], *block["lines"]])
 
     assert banner("a.npz", **FORM).startswith("READY")
-    assert "cannot show a pass: partial-coverage" in banner("a.npz", limit="cispr32-b-mains")
+    limited = banner("a.npz", limit="cispr32-b-mains")
+    assert "cannot show a pass" in limited and "partial-coverage" in limited
     assert "NOT SUITABLE" in banner("a.npz", limit="cispr32-b-radiated-3m")
     assert "--rate" in banner("bare.npy", **FORM)
     assert app.ask("contents", capture="bare.npy", form={})["blocks"][0]["chart"]["curves"]

@@ -74,7 +74,7 @@ def test_no_name_leads_out_of_the_folder(app, folder):
             with pytest.raises(Refused, match="out of the app's folder"):
                 app.ask(path, run=f"{place}r.h5", **more)
     state = app.ask("state")
-    assert (state["files"], state["runs"]) == (["a.npz", "bench.toml"], [])
+    assert ([*state["files"]], state["runs"]) == (["a.npz", "bench.toml"], [])
 
 
 @pytest.mark.parametrize("data", ["pair.sigmf-data", "other.bin"])

@@ -32,7 +32,7 @@ function table({ titles, rows, align }) {
 const MAKERS = {
   Banner: banner, Table: table,
   Heading: ({ text }) => make("h2", {}, text),
-  Paragraph: ({ text }) => make("p", { className: "note" }, text),
+  Paragraph: ({ text, body }) => make("p", { className: body ? "doubt" : "note" }, text),
 };
 
 // Returns the charts' views once they are drawn. A place's earlier charts are used again.
@@ -46,7 +46,7 @@ export async function show(place, blocks) {
     views.push(spare.shift() ?? new ChartView(block));
     const caption = (block.title || block.subtitle) && make("figcaption", {},
       make("strong", {}, block.title), " ", make("span", { className: "note" }, block.subtitle));
-    return make("figure", {}, caption, views.at(-1).plot);
+    return make("figure", {}, caption, views.at(-1).plot, views.at(-1).showAll);
   }));
   spare.forEach((view) => view.remove());
   if (place.contains(focused)) focused.focus();

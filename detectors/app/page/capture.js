@@ -2,6 +2,7 @@
 import { show, showProblem, showText } from "./blocks.js";
 import { byId } from "./dom.js";
 import { emit, on } from "./events.js";
+import { captureNamed } from "./folder.js";
 import { values } from "./form.js";
 import { newestOnly } from "./server.js";
 import { isOpen } from "./tabs.js";
@@ -17,11 +18,15 @@ async function update() {
   askFitness(null);
   show(byId("fitness-warnings"), []);
   if (!capture) return void [askContents(null), show(byId("contents"), []), show(byId("fitness"), [])];
+  // On Windows, reading it now could keep the scope from finishing the file.
+  if (captureNamed(capture)?.growing) {
+    return void [askContents(null), showText(byId("fitness"), `${capture} is being saved …`)];
+  }
   showText(byId("fitness"), `Reading ${capture} …`);
   const asked = { capture, form: values() };
   try {
-    const { channels, blocks } = await askContents("contents", asked);
-    emit("channels", channels);
+    const { blocks, ...channels } = await askContents("contents", asked);
+    emit("channels", { ...channels, of: asked.form.channel });
     show(byId("contents"), blocks);
     const [banner, ...warnings] = await askFitness("fitness", asked);
     show(byId("fitness"), [banner]);
@@ -32,10 +37,10 @@ async function update() {
 }
 
 on("capture", (name) => {
+  if (name !== capture) emit("channels", { channels: [] });
   capture = name;
   stale = true;
   show(byId("contents"), []);
-  emit("channels", []);
   queueMicrotask(update);
 });
 on("setup", () => {

@@ -1,6 +1,7 @@
 // The report's charts. After each zoom the server sends the points in view, down to every one.
 import { make } from "./dom.js";
-import { newestOnly } from "./server.js";
+import { complain } from "./messages.js";
+import { ask } from "./server.js";
 
 const SHAPES = ["circle", "square", "diamond", "triangle-up", "star", "hexagram"];
 const REPORT_HEIGHT = 387; // The pixels for which the server places the markers' numbers.
@@ -16,7 +17,10 @@ export class ChartView {
   constructor(block) {
     this.plot = make("div", { className: "chart", tabIndex: 0, role: "group", view: this });
     this.plot.onkeydown = (event) => this.onKey(event);
-    this.ask = newestOnly();
+    this.showAll = make("button", {
+      type: "button", className: "show-all", hidden: true,
+      onclick: () => [this.zoom(null, null), this.plot.focus()],
+    }, "Zoomed: show all");
     this.set(block);
   }
 
@@ -27,17 +31,22 @@ export class ChartView {
     if (!same("x") || !same("y")) this.y = null;
     Object.assign(this, { chart, key, curves: chart.curves, extra: [] });
     this.plot.ariaLabel = title || `${chart.y.label} against ${chart.x.label}`;
-    this.ask(null);
+    this.asked = null;
   }
 
+  // It always settles, also when a newer zoom overtakes it: the watch and the sweep wait for it.
   async refresh() {
     const [low, high] = this.x ?? [];
     const { key, chart } = this;
-    if (key && this.x) this.curves = await this.ask("view", { key, low, high });
-    else {
-      this.ask(null);
-      this.curves = chart.curves;
-    }
+    const own = (this.asked = key && this.x ? ask("view", { key, low, high }) : chart.curves);
+    // Even without the finer points, the traces must be this chart's and not the last one's.
+    const curves = await Promise.resolve(own).catch((error) => {
+      if (own === this.asked) complain(error);
+      return chart.curves;
+    });
+    if (own !== this.asked) return;
+    this.curves = curves;
+    this.showAll.hidden = !this.x && !this.y;
     await this.draw();
   }
 
@@ -60,18 +69,21 @@ export class ChartView {
     const low = plot.clientHeight < 220;
     const entries = data.filter((each) => each.showlegend !== false).length + chart.shades.length;
     Object.assign(layout, {
-      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 54, r: 36, t: 24, b: 26 },
+      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 58, r: 52, t: 24, b: 26 },
       modebar: { orientation: "v", bgcolor: "#fff0" },
       showlegend: layout.showlegend && entries > 1,
       legend: low ? { x: 1.01, y: 1 } : { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", bgcolor: "#fff0" },
     });
     layout.font.size = 12;
+    if (low) layout.margin.t = 6;
+    // Within the margin, so that a spectrogram lines up with the spectrum above it.
+    if (chart.cells) data[0].colorbar = { thickness: 10, outlinewidth: 0, xpad: 0, x: 1.01, ypad: 0 };
     if (["Hz", "s"].includes(x.unit)) delete layout.xaxis.title;
     const first = !plot.data;
     const all = { name: "Show all", icon: Plotly.Icons.home, click: () => this.zoom(null, null) };
     this.config ??= {
       ...config, responsive: false, doubleClick: false,
-      modeBarButtons: [["zoom2d", "pan2d", all, "toImage"]],
+      displayModeBar: !low, modeBarButtons: [["zoom2d", "pan2d", all, "toImage"]],
     };
     layout.dragmode = plot.layout?.dragmode;
     await Plotly.react(plot, [...data, ...this.extra], layout, this.config);
@@ -104,6 +116,7 @@ export class ChartView {
 
   zoom(x, y = this.y) {
     Object.assign(this, { x, y });
+    this.onZoom?.();
     return this.refresh();
   }
 
@@ -140,7 +153,7 @@ export class ChartView {
   }
 
   remove() {
-    this.ask(null);
+    this.asked = null;
     resizing.unobserve(this.plot);
     Plotly.purge(this.plot);
   }

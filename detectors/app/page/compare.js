@@ -22,7 +22,7 @@ export function setTicked(given) {
 }
 
 function update() {
-  if (!isOpen("compare") || !differs(chosen().map(({ name, label }) => [name, label]))) return;
+  if (!isOpen("compare") || !differs(chosen().map(({ name, label, time }) => [name, label, time]))) return;
   const place = byId("compare");
   if (compared().length < 2) {
     askComparison(null);

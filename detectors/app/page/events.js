@@ -1,6 +1,6 @@
 // What the modules tell each other. They share nothing else.
 //   state(state)   the folder was listed       capture(name)  another capture was chosen
-//   channels(list) its channels are known      setup()        the form has changed
+//   channels(...)  its channels are known      setup()        the form or a file in it has changed
 //   run(run)       a run is shown              view(id)       a tab was opened
 //   ticked()       other runs are to be compared
 const listeners = {};

@@ -8,6 +8,8 @@ import { openTab } from "./tabs.js";
 const select = byId("captures");
 const [listDiffers, choiceDiffers] = [changeDetector(), changeDetector()];
 let captures = [];
+let seen = null; // By name, the stamp that a capture had at the start or when it was last chosen.
+let wanted = ""; // Some scopes remove a file before they save it again.
 let listing = Promise.resolve();
 
 export function chosenCapture() {
@@ -15,17 +17,30 @@ export function chosenCapture() {
   return select.value;
 }
 
+export const captureNamed = (name) => captures.find((each) => each.name === name);
+
+export const unseenCaptures = () =>
+  captures.filter(({ name, stamp }) => seen.get(name) !== stamp).map(({ name }) => name);
+
+const seeAll = () => { seen = new Map(captures.map(({ name, stamp }) => [name, stamp])); };
+
 export function chooseCapture(name = select.value) {
-  if (captures.some((each) => each.name === name)) select.value = name;
-  const stamp = captures.find((each) => each.name === select.value)?.stamp;
-  if (choiceDiffers([select.value, stamp])) emit("capture", select.value);
+  if (captureNamed(name)) select.value = name;
+  const { stamp, growing } = captureNamed(select.value) ?? {};
+  seen.set(select.value, stamp);
+  wanted = select.value || wanted;
+  if (choiceDiffers([select.value, stamp, growing])) emit("capture", select.value);
 }
 
 async function list() {
   const state = await ask("state");
   ({ captures } = state);
+  if (!seen) seeAll();
   if (listDiffers(captures.map(({ name }) => name))) {
-    setOptions(select, captures.map(({ name }) => Object.assign(option(name), { title: name })));
+    // A chosen file that has gone is not replaced by another behind the user's back.
+    const options = captures.map(({ name }) => Object.assign(option(name), { title: name }));
+    setOptions(select, options, wanted ? "" : undefined);
+    if (!select.value && captureNamed(wanted)) select.value = wanted;
     if (state.more) say("The folder holds too many files, so some are not listed.");
   }
   byId("welcome").hidden = captures.length > 0;
@@ -55,5 +70,6 @@ export async function keepListing() {
 select.onchange = () => {
   clearProblem();
   openTab("capture");
+  seeAll();
   chooseCapture();
 };

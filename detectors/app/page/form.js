@@ -1,25 +1,29 @@
 // The set-up. Beyond the five main fields, its fields come from the table of options.
+import { channelValue, setChannel } from "./channels.js";
 import { byId, changeDetector, make, option } from "./dom.js";
 import { emit, on } from "./events.js";
 
 const form = byId("setup");
 const OWN_FIELDS = ["limit", "transducer", "channel", "offset", "margin"];
 let transducers = [];
-let channels = [];
+let entered = {};
+let stamps = {};
 
-export function fieldInput({ key, kind, metavar, many }) {
+function fieldInput({ key, kind, metavar, many }) {
   const input = kind === "switch" ? make("input", { type: "checkbox" })
     : make("input", { placeholder: metavar, spellcheck: false });
-  if (kind === "file") input.setAttribute("list", "files");
+  if (kind === "file") input.setAttribute("list", key === "ambient" ? "results" : "files");
   Object.assign(input.dataset, { key }, many && { many });
   return input;
 }
 
 export function buildFields(fields) {
-  const labels = fields.filter(({ key }) => !OWN_FIELDS.includes(key)).map((field) =>
-    make("label", {}, field.flag, fieldInput(field),
-      make("span", { className: "note" }, field.help.replace("repeatable", "put | between several"))));
-  form.querySelector(".fields").replaceChildren(...labels);
+  const more = fields.filter(({ key }) => !OWN_FIELDS.includes(key));
+  const label = (field) => make("label", {}, field.flag, fieldInput(field),
+    make("span", { className: "note" }, field.help.replace("repeatable", "put | between several")));
+  form.querySelector(".fields").replaceChildren(...[...new Set(more.map(({ group }) => group))].map(
+    (name) => make("details", {}, make("summary", {}, name),
+      ...more.filter(({ group }) => group === name).map(label))));
 }
 
 export function inputValues(place) {
@@ -35,14 +39,14 @@ export function inputValues(place) {
 export function values() {
   // A file that is typed and not yet added counts too: leaving it out would read too low.
   const transducer = [...transducers, byId("transducer-choice").value.trim()].filter(Boolean);
-  return { limit: byId("limit").value, transducer, channel: channels.join(","), ...inputValues(form) };
+  return { limit: byId("limit").value, transducer, channel: channelValue(), ...inputValues(form) };
 }
 
 export function setValues(given) {
   byId("limit").value = given.limit ?? "";
   byId("transducer-choice").value = "";
-  transducers = given.transducer ?? [];
-  channels = given.channel ? [given.channel] : [];
+  transducers = [...given.transducer ?? []];
+  setChannel(given.channel ?? "");
   for (const input of form.querySelectorAll("[data-key]")) {
     if (input.type === "checkbox") input.checked = Boolean(given[input.dataset.key]);
     else input.value = [given[input.dataset.key] ?? []].flat().join(" | ");
@@ -53,10 +57,18 @@ export function setValues(given) {
 
 const differs = changeDetector();
 
+// A table that was edited changes the set-up as much as another name does.
+function announce() {
+  const named = Object.values(entered).flat().map((text) => stamps[String(text).split("::")[0]]);
+  if (differs([entered, named])) emit("setup");
+}
+
 export function changed() {
-  const count = Object.keys(inputValues(byId("more"))).length;
-  byId("more-count").textContent = count ? `(${count} set)` : "";
-  if (differs(values())) emit("setup");
+  entered = values();
+  // These change the verdict, so they stay in view when their fields are folded away.
+  byId("more-set").textContent = Object.entries(inputValues(byId("more")))
+    .map(([key, value]) => key.replaceAll("_", "-") + (value === true ? "" : ` ${value}`)).join(" · ");
+  announce();
 }
 
 function showTransducers() {
@@ -79,24 +91,17 @@ function addTransducer() {
   changed();
 }
 
-// A channel that the set-up names and the file lacks stays in view, so that it can be unticked.
-on("channels", (names) => {
-  if (channels.length === 1 && !names.includes(channels[0])) channels = channels[0].split(",");
-  const all = [...new Set([...names, ...channels])];
-  const boxes = all.map((value) => make("input", {
-    type: "checkbox", value, checked: channels.length ? channels.includes(value) : value === names[0],
-    onchange: () => { channels = boxes.filter((box) => box.checked).map((box) => box.value); },
-  }));
-  const row = byId("channels").querySelector(".row");
-  const focused = row.contains(document.activeElement) && document.activeElement.value;
-  row.replaceChildren(...boxes.map((box) => make("label", { className: "check" }, box, box.value)));
-  boxes.find((box) => box.value === focused)?.focus();
-  byId("channels").hidden = all.length < 2;
-});
-
 const filesDiffer = changeDetector();
-on("state", ({ files }) => {
-  if (filesDiffer(files)) byId("files").replaceChildren(...files.map((name) => option(name)));
+on("state", (state) => {
+  stamps = state.files;
+  const [results, captures] = [state.runs, state.captures].map((list) => list.map(({ name }) => name));
+  const others = new Set([...results, ...captures, "bench.toml"]);
+  const files = Object.keys(stamps).filter((name) => !others.has(name));
+  if (filesDiffer([files, results])) {
+    byId("files").replaceChildren(...files.map((name) => option(name)));
+    byId("results").replaceChildren(...results.map((name) => option(name)));
+  }
+  announce();
 });
 
 byId("transducer-add").onclick = addTransducer;

@@ -33,8 +33,8 @@ function fill({ button, differs }, run) {
   button.title = [run.name, run.about, run.notes].filter(Boolean).join("\n");
   button.replaceChildren(
     make("span", {}, run.label || run.name.replace(/^runs\/|\.h5$/g, "")),
-    make("span", {}, make("strong", {}, verdictText(run)), make("span", { className: "note" }, ` · ${when}`)),
-    make("span", { className: "note" }, run.notes || run.about));
+    make("strong", { className: `verdict ${run.outcome}` }, verdictText(run)),
+    make("span", { className: "note" }, [when, run.notes || run.about].filter(Boolean).join(" · ")));
 }
 
 function mark() {
@@ -59,12 +59,12 @@ on("state", ({ runs }) => {
 on("ticked", mark);
 
 // A scan of a watched file may arrive while a note is being typed.
-let unsaved = false;
+let unsaved = null;
 async function saveNotes() {
   if (!unsaved) return;
-  unsaved = false;
-  const run = current;
-  await ask("run/notes", { run, label: byId("label").value, notes: byId("notes").value });
+  const [run, changes] = [current, unsaved];
+  unsaved = null;
+  await ask("run/notes", { run, ...changes });
   say(`Saved in ${run}`);
   await refresh();
 }
@@ -75,8 +75,10 @@ on("run", ({ name, label, notes }) => {
   byId("label").value = label ?? "";
   byId("notes").value = notes ?? "";
   byId("notes-form").hidden = false;
+  rows.get(name)?.item.scrollIntoView({ block: "nearest" });
   mark();
 });
 Object.assign(byId("notes-form"), {
-  oninput: () => { unsaved = true; }, onchange: saveNotes, onsubmit: (event) => event.preventDefault(),
+  oninput: ({ target }) => { unsaved = { ...unsaved, [target.id]: target.value }; },
+  onchange: saveNotes, onsubmit: (event) => event.preventDefault(),
 });

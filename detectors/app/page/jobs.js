@@ -26,19 +26,23 @@ export function showProgress(title, share) {
   byId("job-progress").value = share ?? 0;
 }
 
-// The job's result, or null if it was cancelled.
-export const runJob = (path, body, onInterim) => whileBusy("Starting", () => ask("cancel"), async () => {
-  clearProblem();
-  let job = await ask(path, body);
-  while (!job.done) {
-    showProgress(job.title, job.share);
-    if (job.interim) await onInterim?.(job.interim);
-    job = await ask("job", { number: job.number });
-  }
-  if (job.error) throw new Error(job.error);
-  if (job.cancelled) say("Cancelled. Nothing was stored.");
-  return job.result;
-});
+// The job's result, or null if it was cancelled. Cancel reaches this job, never another tab's.
+export function runJob(path, body, onInterim) {
+  let started;
+  const stop = () => started.then(({ number }) => ask("cancel", { number }), () => {});
+  return whileBusy("Starting", stop, async () => {
+    clearProblem();
+    let job = await (started = ask(path, body));
+    while (!job.done) {
+      showProgress(job.title, job.share);
+      if (job.interim) await onInterim?.(job.interim);
+      job = await ask("job", { number: job.number });
+    }
+    if (job.error) throw new Error(job.error);
+    if (job.cancelled) say("Cancelled. Nothing was stored.");
+    return job.result;
+  });
+}
 
 byId("cancel").onclick = () => cancel?.();
 addEventListener("keydown", (event) => {

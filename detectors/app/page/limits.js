@@ -84,4 +84,4 @@ input.onkeydown = (event) => {
   event.preventDefault();
 };
 on("setup", () => list.hidden && draw(input.value));
-on("state", (state) => { files = state.files.filter((name) => !/^runs\/|^bench\.toml$/.test(name)); });
+on("state", (state) => { files = Object.keys(state.files).filter((name) => name !== "bench.toml"); });

@@ -4,15 +4,16 @@ import "./exports.js";
 import "./history.js";
 import "./limits.js";
 import "./modes.js";
+import "./outdated.js";
 import "./scanning.js";
 import { byId } from "./dom.js";
 import { keepListing, refresh } from "./folder.js";
-import { buildFields, setValues } from "./form.js";
-import { runJob } from "./jobs.js";
-import { complain, say } from "./messages.js";
-import { showRun } from "./result.js";
+import { buildFields } from "./form.js";
+import { complain } from "./messages.js";
+import { restore } from "./restoring.js";
+import { openRun } from "./result.js";
 import { ask } from "./server.js";
-import { buildSweep } from "./sweep.js";
+import { buildSweep, follow } from "./sweep.js";
 import { acceptFiles } from "./uploads.js";
 
 const about = await ask("start");
@@ -23,14 +24,10 @@ buildFields(about.fields);
 buildSweep(about.radioFields);
 acceptFiles(about);
 
-const { files, job } = await refresh();
-if (files.includes(about.bench)) {
-  await ask("setup/load", { name: about.bench }).then((form) => {
-    setValues(form);
-    say(`The set-up is from ${about.bench}`);
-  }, complain);
-}
+const { files, runs, job } = await refresh();
+const newest = runs.find(({ name }) => name.startsWith("runs/"))?.name;
+await restore(about.bench in files ? about.bench : null, newest).catch(complain);
 keepListing();
 document.body.dataset.ready = "true";
-// The page was reloaded while it scanned.
-if (job) runJob("job", { number: job }).then((result) => result?.banner && showRun(result));
+if (job) follow("job", { number: job });
+else if (newest) openRun(newest);

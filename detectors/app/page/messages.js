@@ -8,6 +8,7 @@ export function complain(error) {
   bar.hidden = false;
 }
 
+export const hasProblem = () => !bar.hidden;
 export const clearProblem = () => { bar.hidden = true; };
 export const say = (text) => { byId("status").textContent = text; };
 

@@ -6,9 +6,12 @@ import { newestOnly } from "./server.js";
 import { openTab } from "./tabs.js";
 
 const askPeak = newestOnly();
+let wanted = null;
+let measuring = Promise.resolve();
 
 export function resetPeak() {
   askPeak(null);
+  wanted = null;
   byId("family").textContent = "Click a peak in the spectrum, or a frequency in the emission table.";
   show(byId("zero-span"), []);
 }
@@ -34,6 +37,9 @@ export async function lookAt(run, view, low, high) {
   if (fromTable) tab.focus();
   const place = byId("zero-span");
   showText(place, "Measuring …");
-  await runJob("zerospan", { run, frequency, detector })
-    .then((blocks) => show(place, blocks ?? []), (error) => showProblem(place, error));
+  // Another peak or another run may be chosen meanwhile, and this answer is not theirs.
+  const own = (wanted = { run, frequency, detector });
+  measuring = measuring.then(() => own === wanted && runJob("zerospan", own).then(
+    (blocks) => void (own === wanted && show(place, blocks ?? [])),
+    (error) => void (own === wanted && showProblem(place, error))));
 }

@@ -2,7 +2,6 @@
 import { show, showProblem, showText } from "./blocks.js";
 import { byId, make } from "./dom.js";
 import { emit, on } from "./events.js";
-import { say } from "./messages.js";
 import { lookAt, resetPeak } from "./peak.js";
 import { newestOnly } from "./server.js";
 import { isOpen, openTab } from "./tabs.js";
@@ -15,18 +14,21 @@ export const openRun = async (run) => showRun(await askRun("run", { run }));
 
 export async function showRun(run, { stay = false } = {}) {
   askRun(null);
-  current = run.name;
+  [current, spectrogramOf] = [run.name, null];
   byId("no-result").hidden = true;
   byId("run").hidden = false;
   if (isOpen("peak")) openTab("emissions");
   if (!stay) openTab("result");
   emit("run", run);
   for (const part of ["banner", "emissions", "warnings", "facts"]) show(byId(part), run[part]);
-  byId("banner").firstChild.append(make("span", { className: "note" }, run.name));
+  byId("banner").firstChild.append(make("div", { className: "note basis", title: run.name },
+    ...run.basis.map((line) => make("div", {}, line))));
   byId("warnings-tab").textContent = `Warnings (${run.warned})`;
-  say(`${run.name}: ${run.banner[0].word}`);
+  byId("spoken").textContent = `${run.name}: ${run.banner[0].word}`;
   resetPeak();
-  const [view] = await show(byId("spectrum"), run.spectrum);
+  const drawn = show(byId("spectrum"), run.spectrum);
+  const [view] = byId("spectrum").views;
+  view.onZoom = followZoom;
   view.onPick = (low, high) => lookAt(run.name, view, low, high);
   byId("emissions").querySelectorAll("tbody tr").forEach((row, index) => {
     const [cell, frequency] = [row.cells[1], run.peaks[index]];
@@ -36,6 +38,12 @@ export async function showRun(run, { stay = false } = {}) {
     }, cell.textContent));
   });
   updateSpectrogram();
+  await drawn;
+}
+
+function followZoom() {
+  const [[spectrum], [below] = []] = [byId("spectrum").views, byId("spectrogram").views];
+  if (below?.chart.cells && below.x !== spectrum.x) below.zoom(spectrum.x);
 }
 
 function updateSpectrogram() {
@@ -44,7 +52,7 @@ function updateSpectrogram() {
   spectrogramOf = current;
   showText(place, "Reading the spectrogram …");
   askSpectrogram("run/spectrogram", { run: current })
-    .then((blocks) => show(place, blocks), (error) => showProblem(place, error));
+    .then((blocks) => show(place, blocks).then(followZoom), (error) => showProblem(place, error));
 }
 
 on("view", updateSpectrogram);

@@ -6,7 +6,8 @@ export async function send(path, body = {}) {
     method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body),
   }).catch(() => { throw new Error(GONE); });
   if (response.ok) return response;
-  throw new Error(await response.json().then(({ error }) => error, () => GONE));
+  const message = await response.json().then(({ error }) => error, () => GONE);
+  throw Object.assign(new Error(message), { status: response.status });
 }
 
 export const ask = async (path, body) => (await send(path, body)).json();

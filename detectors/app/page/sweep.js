@@ -15,14 +15,19 @@ export function buildSweep(fields) {
       : make("input", isSwitch ? { type: "checkbox" } : { placeholder: example });
     input.dataset.key = key;
     return make("label", {}, title, input);
-  }), make("button", { id: "start-sweep" }, "Start the sweep"));
+  }), make("button", { id: "start-sweep", className: "primary" }, "Start the sweep"));
 }
 
 form.onsubmit = async (event) => {
   event.preventDefault();
   const asked = { form: values(), radio: inputValues(form) };
-  const run = await runJob("sweep", asked, (blocks) => show(place, blocks));
+  await follow("sweep", asked);
+};
+
+// Also for a job that was started before the page was loaded.
+export async function follow(path, asked) {
+  const run = await runJob(path, asked, (blocks) => show(place, blocks));
   show(place, []);
   place.append(introduction);
-  if (run) await Promise.all([showRun(run), refresh()]);
-};
+  if (run?.banner) await Promise.all([showRun(run), refresh()]);
+}

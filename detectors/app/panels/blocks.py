@@ -15,6 +15,7 @@ from detectors.report.render.html import chart_data, curve_data
 COLUMNS = 700
 """Each gives its highest and its lowest point. With fewer points in view, all are sent."""
 _KEPT_PER_PANEL = 6
+_DOUBTS = ("limited", "not suitable", "incomplete")
 
 
 class Blocks:
@@ -44,7 +45,7 @@ class Blocks:
                 "subtitle": block.subtitle, "chart": chart_data(block, COLUMNS),
             }  # fmt: skip
         if isinstance(block, Banner):
-            tone = outcome_color(block.outcome)
+            tone = outcome_color("inconclusive" if block.outcome in _DOUBTS else block.outcome)
             return {"kind": kind, **asdict(block), "word": block.word, "tone": tone}
         if isinstance(block, Table):
             # A red cell also gets a cross, for those who do not see red.

@@ -1,6 +1,8 @@
 """A capture before its scan: what it holds, its waveform, and whether it suits the limit."""
 
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -8,23 +10,32 @@ from detectors.analysis.thinning import PeakThinner
 from detectors.app.panels.blocks import warning_table
 from detectors.bench.setup import Setup
 from detectors.capture.capture import Capture
+from detectors.capture.recording import ReadOptions
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.plan.choices import applied_limit
 from detectors.core.errors import InputError
 from detectors.core.units import format_seconds
-from detectors.description import Description, describe, described_rows
+from detectors.description import describe, described_rows
 from detectors.report.charts.chart import BLUE, Axis, Chart, Curve, frequency_axis, level_axis
 from detectors.report.charts.limit_curves import limit_curves
 from detectors.report.content.document import Banner, Block, Paragraph, facts
+from detectors.report.content.spectrum_sections import capital
 
-_PREVIEWED = 1 << 25
+_PREVIEWED, _MOST_WAVEFORMS = 1 << 25, 4
 _CELLS, _PIECE = 50_000, 1 << 20
 
 
-def contents(capture: Capture) -> tuple[Description, list[Block]]:
+def contents(capture: Capture) -> list[Block]:
     found = describe(capture, setup=Setup())
     rows = ((title, "; ".join(lines)) for title, lines in described_rows(found) if title != "File")
-    return found, [_waveform(capture, found.sample_rate), facts(rows)]
+    shown = islice(capture.each_channel(), _MOST_WAVEFORMS)
+    return [*(_waveform(each, found.sample_rate) for each in shown), facts(rows)]
+
+
+def channels_of(capture: Capture, read: ReadOptions) -> dict[str, Any]:
+    """`chosen` is None until the user has chosen."""
+    chosen = [each.channel for each in capture.each_channel()]
+    return {"channels": capture.channels, "chosen": None if read.channel is None else chosen}
 
 
 def fitness(capture: Capture, setup: Setup) -> list[Block]:
@@ -44,14 +55,17 @@ def fitness(capture: Capture, setup: Setup) -> list[Block]:
         for outcome in ("pass", "fail")
         if any(getattr(notice, f"blocks_{outcome}") for notice in warnings)
     ]
-    advice = tuple(dict.fromkeys(line for each in found for line in each.advice))
+    advice = " ".join(dict.fromkeys(line for each in found for line in each.advice))
+    tips = (f"For the next capture: {advice}",) * bool(advice)
     if barred:
-        codes = ", ".join(dict.fromkeys(n.code for n in warnings if n.blocks_pass or n.blocks_fail))
-        headline = f"This capture cannot show a {' or a '.join(barred)}: {codes}."
-        banner = Banner("limited", headline, advice)
+        causes = (
+            f"{capital(n.message)} [{n.code}]" for n in warnings if n.blocks_pass or n.blocks_fail
+        )
+        headline = f"This capture cannot show a {' or a '.join(barred)}."
+        banner = Banner("limited", headline, (*causes, *tips))
     else:
         headline = "The samples show nothing that prevents a verdict. The scan checks more."
-        banner = Banner("ready", headline, advice)
+        banner = Banner("ready", headline, tips)
     return [banner, *warning_table(warnings)]
 
 

@@ -1,25 +1,46 @@
 """Several runs on one plot, and how each differs from the first."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_uppercase
 
 import numpy as np
 
+from detectors.app import form as forms
+from detectors.app.folder import Folder
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.ranges import Floats
 from detectors.report.charts.chart import MUTED, Axis, Chart, Curve, frequency_axis
-from detectors.report.charts.spectrum_chart import RESULT_COLORS
+from detectors.report.charts.spectrum_chart import RESULT_COLORS, caution
 from detectors.report.content.document import Block, Paragraph
-from detectors.report.content.spectrum_sections import comparison_blocks
+from detectors.report.content.spectrum_sections import capital, comparison_blocks
 from detectors.spectrum.spectrum import Spectrum
 
 
-def compared(verdicts: Sequence[Verdict], names: Sequence[str]) -> Iterator[Block]:
+def setup_notes(folder: Folder, setups: Sequence[forms.Form | None]) -> Iterator[str]:
+    """A change of set-up would pass for a change of the product."""
+    for letter, other in zip(ascii_uppercase[1:], setups[1:], strict=False):
+        if setups[0] is None or other is None:
+            continue
+        found = forms.differences(folder, setups[0], other)
+        if parts := [f"{key} is {one} in A and {two} in {letter}" for key, one, two in found]:
+            yield f"The set-ups differ: {'; '.join(parts)}."
+
+
+def compared(
+    verdicts: Sequence[Verdict], names: Sequence[str], notes: Iterable[str]
+) -> Iterator[Block]:
     if not 2 <= len(verdicts) <= len(RESULT_COLORS):
         raise InputError(f"tick 2 to {len(RESULT_COLORS)} runs in the history to compare them.")
-    yield from comparison_blocks(verdicts, names)
+    summary, *details = comparison_blocks(verdicts, names)
+    yield summary
+    yield from (Paragraph(note, body=True) for note in notes)
+    for letter, verdict in zip(ascii_uppercase, verdicts, strict=False):
+        doubts = (*(reason.message for reason in verdict.reasons), capital(caution(verdict)))
+        if text := " ".join(filter(None, doubts)):
+            yield Paragraph(f"{letter}: {text}", body=True)
+    yield from details
     first = verdicts[0]
     detector = first.emissions[0].detector if first.emissions else first.spectrum.detectors[0]
     frequency = np.unique(first.spectrum.frequency)

@@ -15,11 +15,12 @@ from detectors.bench.measuring import Progress
 from detectors.compliance.transducers.corrections import Corrections
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
-from detectors.core.units import format_hz
+from detectors.core.units import display_unit, format_hz
 from detectors.report.charts.analysis_charts import zero_span_charts
 from detectors.report.charts.spectrogram_chart import spectrogram_chart
-from detectors.report.charts.spectrum_chart import spectrum_chart
-from detectors.report.content import tables
+from detectors.report.charts.spectrum_chart import capture_names, spectrum_chart
+from detectors.report.content import tables, wording
+from detectors.report.content.conductors import with_conductor_names
 from detectors.report.content.document import Block, Paragraph
 from detectors.report.content.spectrum_sections import banner, setup_facts, table_key, untitled
 from detectors.spectrum.spectrum import Spectrum
@@ -28,15 +29,15 @@ from detectors.spectrum.spectrum import Spectrum
 def overview(blocks: Blocks, name: str, verdict: Verdict) -> dict[str, Any]:
     spectrum = verdict.spectrum
     emissions: list[Block] = [
-        tables.emission_table(verdict.emissions, verdict.rules.margin),
+        tables.emission_table(with_conductor_names(verdict), verdict.rules.margin),
         Paragraph(table_key(verdict.unit, verdict.limit is not None)),
     ]
+    notices = dict.fromkeys((*verdict.reasons, *verdict.warnings))
     parts: dict[str, list[Block]] = {
         "banner": [banner(verdict)],
         "spectrum": [untitled(spectrum_chart(verdict))],
         "emissions": emissions if verdict.emissions else [Paragraph("No emission was found.")],
-        "warnings": warning_table(dict.fromkeys((*verdict.reasons, *verdict.warnings)))
-        or [Paragraph("There is no warning.")],
+        "warnings": warning_table(notices) or [Paragraph("There is no warning.")],
         "facts": [
             setup_facts(verdict),
             *tables.correction_section(
@@ -47,13 +48,35 @@ def overview(blocks: Blocks, name: str, verdict: Verdict) -> dict[str, Any]:
     }
     return {
         "name": name, "label": spectrum.details.label, "notes": spectrum.details.notes,
-        "peaks": [each.frequency for each in verdict.emissions], "warned": len(verdict.warnings),
+        "peaks": [each.frequency for each in verdict.emissions], "warned": len(notices),
+        "basis": _basis(spectrum),
         **{part: blocks.to_json("result", content) for part, content in parts.items()},
     }  # fmt: skip
 
 
+def _basis(spectrum: Spectrum) -> list[str]:
+    """Shown beside the verdict, where a wrong file or a forgotten probe catches the eye."""
+    channels = ", ".join(dict.fromkeys(filter(None, (each.channel for each in spectrum.sources))))
+    plain = replace(spectrum, sources=tuple(replace(s, channels=1) for s in spectrum.sources))
+    applied, parts = spectrum.correction, []
+    if applied:
+        parts = [wording.file_name(each.name) for each in applied.transducers]
+        parts += [f"offset {applied.offset:+g} dB"] * bool(applied.offset)
+    corrections = ", ".join(parts or (applied.description if applied else ()))
+    return [
+        " · ".join(filter(None, (capture_names(plain), channels))),
+        corrections or "no transducer or offset",
+    ]
+
+
 def spectrogram(verdict: Verdict) -> list[Block]:
-    return [spectrogram_chart(verdict.spectrum) or Paragraph("This result has no spectrogram.")]
+    chart = spectrogram_chart(verdict.spectrum)
+    if chart is None:
+        return [Paragraph("This result has no spectrogram.")]
+    if chart.cells:  # It lines up with the spectrum above it.
+        subtitle = f"{chart.subtitle}, in {display_unit(verdict.unit)}"
+        chart = replace(chart, x=spectrum_chart(verdict).x, subtitle=subtitle)
+    return [chart]
 
 
 def peak_between(verdict: Verdict, low: float, high: float) -> tuple[float, str]:

@@ -13,7 +13,6 @@ from detectors.app.jobs import Job
 from detectors.app.workbench import Workbench
 from detectors.compliance.verdict.plan.choices import applied_limit
 from detectors.compliance.verdict.verdict import Verdict
-from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
 from detectors.report.charts.chart import Chart, Curve, frequency_axis
@@ -25,9 +24,9 @@ from detectors.sweeping.running import run_sweep, timing_of
 
 FIELDS: list[dict[str, Any]] = [
     {"key": "radio", "title": "Radio", "choices": RADIOS},
-    {"key": "gain", "title": "Gain", "example": "20"},
-    {"key": "start", "title": "Start (Hz)", "example": "88M"},
-    {"key": "stop", "title": "Stop (Hz)", "example": "108M"},
+    {"key": "gain", "title": "Gain", "example": "such as 20"},
+    {"key": "start", "title": "Start (Hz)", "example": "such as 88M"},
+    {"key": "stop", "title": "Stop (Hz)", "example": "such as 108M"},
     {"key": "seconds", "title": "Time per tuning", "example": "1 s"},
     {"key": "repeat", "title": "Sweeps", "example": "1"},
     {"key": "rate", "title": "Sample rate", "example": "default"},
@@ -38,13 +37,11 @@ FIELDS: list[dict[str, Any]] = [
 """All that the page may say of a radio. A command template is not among them."""
 
 _OPTIONS = ("start", "stop", "rate")
-# The form's rate and format describe a file, not the radio.
-_FROM_THE_FORM = {*options.SWEEP, *options.DETAILS} - {*options.READ}
 
 
 def sweep(bench: Workbench, form: forms.Form, asked: Mapping[str, Any], job: Job) -> dict[str, Any]:
     values = _checked(asked)
-    form = {key: value for key, value in form.items() if key in _FROM_THE_FORM}
+    form = {key: value for key, value in form.items() if key in forms.SWEEP_KEYS}
     form |= {key: values[key] for key in _OPTIONS if key in values}
     setup = forms.setup_of(bench.folder, form)
     timing = timing_of(values.get("seconds", 1.0), None, int(values.get("repeat", 1)))
@@ -72,7 +69,7 @@ def sweep(bench: Workbench, form: forms.Form, asked: Mapping[str, Any], job: Job
             on_trace=on_trace, cancel=job.stop,
         )  # fmt: skip
 
-    return bench.overview(bench.runs.add(f"sweep-{values['radio']}", form, run))
+    return bench.overview(bench.runs.add(f"sweep-{values['radio']}", form, setup, run))
 
 
 def _checked(asked: Mapping[str, Any]) -> dict[str, str]:

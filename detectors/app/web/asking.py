@@ -19,13 +19,19 @@ def awaited(job: Job) -> dict[str, Any]:
 
 
 def given(key: str, kind: type[_T]) -> _T:
+    if (value := optional(key, kind)) is None:
+        raise InputError(f"the request lacks its {key}; reload the page.")
+    return value
+
+
+def optional(key: str, kind: type[_T]) -> _T | None:
     body = request.get_json(silent=True)
     value: Any = body.get(key) if isinstance(body, dict) else None
     if kind is float and type(value) is int:
         value = float(value)
-    if not isinstance(value, kind):
-        raise InputError(f"the request lacks its {key}; reload the page.")
-    return value
+    if value is None or isinstance(value, kind):
+        return value
+    raise InputError(f"the request's {key} is malformed; reload the page.")
 
 
 def given_form() -> forms.Form:

@@ -1,7 +1,6 @@
 """The requests about a LISN's two outputs."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint
@@ -27,7 +26,7 @@ def filter_routes(api: Blueprint, bench: Workbench) -> None:
         def work(job: Job) -> Any:
             setup = forms.setup_of(bench.folder, form)
             captures = [
-                bench.folder.capture(name, replace(setup.read, channel=channel))
+                bench.saved_capture(name, setup, job, channel=channel)
                 for name, channel in zip(names, (line, neutral), strict=True)
             ]
             return analyse(*captures, setup=setup.opened, progress=job.progress)

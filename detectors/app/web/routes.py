@@ -1,5 +1,6 @@
 """The page's files, its errors, and the requests about the folder and the set-up."""
 
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from werkzeug.exceptions import HTTPException, LengthRequired, RequestEntityTooL
 
 from detectors.app import form as forms
 from detectors.app.folder import LARGEST_UPLOAD, OutsideError
-from detectors.app.jobs import message_of
+from detectors.app.jobs import OccupiedError, message_of
 from detectors.app.panels import capture as capture_panel
 from detectors.app.panels import sweep
 from detectors.app.web.asking import given, given_form
@@ -17,7 +18,7 @@ from detectors.app.web.filter_routes import filter_routes
 from detectors.app.web.run_routes import job_routes, run_routes
 from detectors.app.workbench import Workbench
 from detectors.compliance.limits.limit_files import search_limits
-from detectors.core.errors import InputError
+from detectors.core.errors import InputError, SettingsError
 from detectors.core.options import OPTIONS
 from detectors.report.content.wording import CAVEAT
 from detectors.version import __version__
@@ -30,6 +31,7 @@ _BORROWED = {
 # Windows' registry may call a script plain text, and a browser then refuses to run it.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 _LARGEST_REQUEST = 1 << 20
+_STATUSES = ((OutsideError, 403), (OccupiedError, 409), (InputError, 400), (OSError, 400))
 
 
 def make_application(bench: Workbench) -> Flask:
@@ -53,9 +55,8 @@ def make_application(bench: Workbench) -> Flask:
     def refuse(error: Exception) -> tuple[dict[str, str], int]:
         if isinstance(error, HTTPException):
             return {"error": error.description or error.name}, error.code or 400
-        status = 400 if isinstance(error, InputError | OSError) else 500
-        message = bench.folder.without_root(message_of(error))
-        return {"error": message}, 403 if isinstance(error, OutsideError) else status
+        status = next((code for kind, code in _STATUSES if isinstance(error, kind)), 500)
+        return {"error": bench.folder.without_root(message_of(error))}, status
 
     return application
 
@@ -75,13 +76,21 @@ def _folder_routes(api: Blueprint, bench: Workbench) -> None:
         if size > LARGEST_UPLOAD:
             raise RequestEntityTooLarge(_too_large())
         request.max_content_length = LARGEST_UPLOAD
-        return {"name": folder.receive(name, request.stream, size)}
+        name = folder.receive(name, request.stream, size)
+        bench.listing.mark_whole(name)
+        return {"name": name}
 
     @api.post("/contents")
     def contents() -> Any:
         read = forms.setup_of(folder, _only(given_form(), "read")).read
-        found, blocks = capture_panel.contents(folder.capture(given("capture", str), read))
-        return {"channels": found.channels, "blocks": bench.blocks.to_json("capture", blocks)}
+        name = given("capture", str)
+        try:
+            capture = folder.capture(name, read)
+        except SettingsError:
+            # The set-up names a channel of another file. The user needs this one's to choose from.
+            capture = folder.capture(name, read := replace(read, channel=None))
+        blocks = bench.blocks.to_json("capture", capture_panel.contents(capture))
+        return capture_panel.channels_of(capture, read) | {"blocks": blocks}
 
     @api.post("/fitness")
     def fitness() -> Any:

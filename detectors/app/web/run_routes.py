@@ -9,14 +9,16 @@ from typing import Any
 from flask import Blueprint, send_file
 
 from detectors.app.jobs import Job
+from detectors.app.outdated import outdated
 from detectors.app.panels import comparison, result, sweep
 from detectors.app.runs import title_of
-from detectors.app.web.asking import awaited, given, given_form, given_names
+from detectors.app.web.asking import awaited, given, given_form, given_names, optional
 from detectors.app.workbench import Workbench
 from detectors.bench.setup import Setup
 from detectors.core.errors import InputError
 from detectors.report.content.document import Block
 from detectors.report.reports import write_report
+from detectors.spectrum.details import Details
 from detectors.spectrum.io.export import export_csv
 
 
@@ -41,8 +43,14 @@ def run_routes(api: Blueprint, bench: Workbench) -> None:
 
     @api.post("/run/notes")
     def notes() -> Any:
-        runs.annotate(given("run", str), given("label", str), given("notes", str))
+        label, notes = (optional(key, str) for key in ("label", "notes"))
+        changes = Details(label=label and label.strip(), notes=notes and notes.strip())
+        runs.annotate(given("run", str), changes)
         return {}
+
+    @api.post("/run/outdated")
+    def is_outdated() -> Any:
+        return outdated(bench.folder, runs, given("run", str), given("capture", str), given_form())
 
     @api.post("/run/setup")
     def setup() -> Any:
@@ -53,7 +61,9 @@ def run_routes(api: Blueprint, bench: Workbench) -> None:
         names = given_names("runs")
         verdicts = [runs.verdict(name) for name in names]
         titles = [title_of(*each) for each in zip(names, verdicts, strict=True)]
-        return bench.blocks.to_json("comparison", comparison.compared(verdicts, titles))
+        setups = [runs.form(name) if runs.has_setup(name) else None for name in names]
+        notes = comparison.setup_notes(bench.folder, setups)
+        return bench.blocks.to_json("comparison", comparison.compared(verdicts, titles, notes))
 
     @api.post("/download")
     def download() -> Any:
@@ -83,8 +93,7 @@ def job_routes(api: Blueprint, bench: Workbench) -> None:
 
     @api.post("/cancel")
     def cancel() -> Any:
-        if running := bench.jobs.running:
-            running.stop.set()
+        bench.jobs.get(given("number", int)).stop.set()
         return {}
 
     @api.post("/sample")
@@ -93,8 +102,8 @@ def job_routes(api: Blueprint, bench: Workbench) -> None:
 
     @api.post("/scan")
     def scan() -> Any:
-        name, form = given("capture", str), given_form()
-        return start(f"Scanning {name}", lambda job: bench.scan(name, form, job))
+        name, form, once = given("capture", str), given_form(), bool(optional("once", bool))
+        return start(f"Scanning {name}", lambda job: bench.scan(name, form, job, once))
 
     @api.post("/sweep")
     def start_sweep() -> Any:
