@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from detectors.receiver.engine.dwell import Measurement
 from detectors.receiver.engine.filter_bank import FilterBank
 from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.engine.jobs import Job, plan_jobs, refuse_too_short
+from detectors.receiver.engine.kept_bins import KeptBins
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
 from detectors.receiver.levels import to_db
@@ -53,7 +55,10 @@ class Segment:
 class Receiver:
     """A capture made ready to measure: its segments, their dwell and their DC."""
 
-    def __init__(self, capture: Capture, settings: ScanSettings) -> None:
+    def __init__(self, capture: Capture, settings: ScanSettings, room: int = 0) -> None:
+        """In `room` bytes, the scan keeps bins for the final measurement that follows it."""
+        self._room = 0 if capture.sequential else room
+        self._kept: list[tuple[Job, KeptBins]] = []
         self.capture = capture
         self.settings = settings
         centers = capture.centers
@@ -74,6 +79,14 @@ class Receiver:
             jobs[0].record.reach(math.inf)  # Each job reads the pipe from its start.
             return self.jobs(plan)
         return jobs
+
+    def measure_finally(
+        self, plan: Plan, detectors: tuple[str, ...], workers: Workers
+    ) -> dict[str, Floats]:
+        jobs = [replace(job, final=True) for job in self.jobs(plan)]
+        levels = self.measure(jobs, len(plan.frequency), detectors, workers)
+        self._kept.clear()  # A spectrum that can be measured again must not hold so much.
+        return levels
 
     def measure(
         self,
@@ -98,7 +111,10 @@ class Receiver:
         def measurement(
             names: tuple[str, ...], told: Callable[[float], None], job: Job
         ) -> Measurement:
-            return Measurement(FilterBank(job, kernel, workers), names, spectrogram, told)
+            filters = FilterBank(job, kernel, workers)
+            if job.shares_blocks:
+                self._share_bins(filters)
+            return Measurement(filters, names, spectrogram, told)
 
         for job in jobs:
             defined = job.sweep.band.has_quasi_peak(job.sweep.rbw)
@@ -121,6 +137,16 @@ class Receiver:
             return False
         nearest = np.abs(np.array(self.settings.frequencies) - center).min()
         return bool(nearest < SPIKE_HALF_WIDTH * sweep.rbw)
+
+    def _share_bins(self, filters: FilterBank) -> None:
+        job = filters.job
+        if job.final:
+            for scanned, bins in self._kept:
+                if _blocks_of(scanned) == _blocks_of(job) and filters.recall_bins(bins):
+                    break
+        elif job.sweep.step and (kept := filters.keep_bins(self._room)):
+            self._room -= kept.nbytes
+            self._kept.append((job, kept))
 
     def _jobs_of(self, segment: Segment, plan: Plan) -> Iterator[Job]:
         for sweep in plan.sweeps[segment.tuning]:
@@ -161,3 +187,8 @@ class Receiver:
     def _tuning(self, index: int) -> Tuning:
         own = [segment for segment in self.segments if segment.tuning == index]
         return Tuning(own[0].record.capture, self.capture.iq and any(s.offset for s in own))
+
+
+def _blocks_of(job: Job) -> tuple[object, ...]:
+    """All that decides what a block's bins are."""
+    return id(job.record), job.geometry, job.first_sample, job.offset

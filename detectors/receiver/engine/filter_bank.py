@@ -1,7 +1,7 @@
 """Overlap-save: a job's record, block by block, as the bins that its channels need."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import cycle
@@ -14,6 +14,7 @@ from detectors.receiver.engine.decimation import Decimated, reach_of
 from detectors.receiver.engine.extension import Faded, Padded, Repeated, Signal
 from detectors.receiver.engine.geometry import HOP, fade_time, settling_time
 from detectors.receiver.engine.jobs import Job, refuse_too_short
+from detectors.receiver.engine.kept_bins import KeptBins, bins_worth_keeping
 from detectors.receiver.engine.layout import Singles, plan_layout
 from detectors.receiver.engine.transform import borrowed_transform
 from detectors.receiver.engine.workers import Task, Workers
@@ -23,6 +24,7 @@ _BATCH_SAMPLES = 1 << 22
 _CACHED_BYTES = 8 << 20
 _MOST_BYTES = 48 << 20
 _FEWEST_BLOCKS = 12
+_TRIAL_BLOCKS = 4
 
 
 @frozen
@@ -52,6 +54,28 @@ class FilterBank:
         self._task_blocks = max(_TASK_SAMPLES // (geometry.length * geometry.decimation), 1)
         if job.samples is not None:
             self._task_blocks = min(self._task_blocks, self._blocks_for(job.samples))
+        self._keeping: KeptBins | None = None
+        self._recall: Callable[[int, Singles], bool] | None = None
+
+    def keep_bins(self, room: int) -> KeptBins | None:
+        """From now on keep the strongest bins of each block, if `room` bytes hold enough."""
+        blocks = self._blocks_for(self.job.samples or 0)
+        count = bins_worth_keeping(self.layout, blocks, room)
+        if not count:
+            return None
+        trial = np.empty((_TRIAL_BLOCKS, 1, self._block_size), np.float32)
+        self.workers.run(
+            partial(self._transform, (2 * number + 1) * blocks // (2 * _TRIAL_BLOCKS), block, 0)
+            for number, block in enumerate(trial)
+        )
+        self._keeping = KeptBins(self.layout, self.job.geometry.points, trial[:, 0], count, blocks)
+        return self._keeping
+
+    def recall_bins(self, kept: KeptBins) -> bool:
+        """From now on take the blocks from these, if they hold every bin that is needed."""
+        sources = kept.sources_of(self.layout)
+        self._recall = None if sources is None else partial(kept.recall, sources)
+        return sources is not None
 
     def whole(self) -> tuple[Stretch, list[Task]]:
         """The complete record, and the tasks that fill it."""
@@ -159,6 +183,8 @@ class FilterBank:
         ]
 
     def _transform(self, first: int, blocks: Singles, delay: int) -> None:
+        if self._recall and not delay and self._recall(first, blocks):
+            return
         geometry = self.job.geometry
         start = self.job.first_sample - geometry.guard + first * geometry.hop - delay
         with borrowed_transform(geometry, self._task_blocks) as transform:
@@ -168,6 +194,8 @@ class FilterBank:
                 signal.fill(start, room)
             samples, offset = direct or (room, 0j)
             transform.run(self.kernel, samples, offset, self.bank, blocks)
+        if self._keeping and not delay:
+            self._keeping.keep(first, blocks)
 
 
 def _signal_of(job: Job, kernel: Kernel) -> Signal:

@@ -22,6 +22,8 @@ _LONGEST_BLOCK = 1 << 22
 _MOST_CHANNELS = 1 << 17
 _FEWEST_SAMPLES = 512
 _FEW_FREQUENCIES = 512
+_SHORTEST_SHARED = 0.1
+"""Seconds."""
 
 
 @frozen(eq=False)
@@ -35,6 +37,8 @@ class Job:
     fixed_oversampling: int | None = None
     faded: bool = False
     """With `periodic`: the record is not whole periods, and its ends fade where they are joined."""
+    final: bool = False
+    """It measures again what a scan has measured."""
 
     @cached_property
     def offsets(self) -> Floats:
@@ -52,7 +56,14 @@ class Job:
         """Of the decimated signal: the first output, in the middle of the time it stands for."""
         if self.dwell == "periodic":
             return 0
-        return self._settling_samples + int(self.interval * self.geometry.rate / 2)
+        interval = self.geometry.interval if self.final and self.shares_blocks else self.interval
+        return self._settling_samples + int(interval * self.geometry.rate / 2)
+
+    @property
+    def shares_blocks(self) -> bool:
+        """Whether a scan and its final measurement cut the record alike, to transform it once."""
+        long = (self.record.duration or 0.0) >= _SHORTEST_SHARED
+        return long and self.dwell != "periodic" and not self.geometry.stages
 
     @property
     def _settling_samples(self) -> int:

@@ -75,5 +75,6 @@ def _kind(job: Job) -> tuple[int, float]:
 
 
 def _distance(scanned: Job, job: Job) -> float:
-    middle, ends = np.median(job.sweep.frequency), scanned.sweep.frequency
+    own, ends = job.sweep.frequency, scanned.sweep.frequency
+    middle = (own[len(own) // 2] + own[(len(own) - 1) // 2]) / 2  # np.median imports much.
     return float(max(ends[0] - middle, middle - ends[-1], 0))
