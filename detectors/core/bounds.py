@@ -16,6 +16,8 @@ from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 UNBOUNDED = 200.0
 """In dB: the reading says nothing about the truth on this side."""
 NOISE_PER_6DB_BANDWIDTH = IMPULSE_PER_6DB_BANDWIDTH / math.sqrt(2)
+TRUE_STEP = 0.035
+"""The frequency, times the step, up to which a simulation is within about 1 dB."""
 
 Effect = Literal["low", "high", "noise"]
 

@@ -143,6 +143,7 @@ def test_a_simulation_with_long_steps_cannot_pass(tmp_path):
     fine, coarse = simulated("2n"), simulated("1u")
     assert (fine.outcome, fine.margin < -1, coarse.margin > 1) == ("fail", True, True)
     assert "long-steps" in reasons(coarse)
+    assert "maximum step of 10 ns" in coarse.advice[0]
 
 
 def test_a_few_fine_steps_do_not_vouch_for_the_long_ones(tmp_path):

@@ -9,6 +9,7 @@ from tests.receiver.health.digitisers import (
     LIMIT,
     codes_of,
     health_of,
+    is_clipped,
     judged,
     reasons,
     ringing,
@@ -85,6 +86,15 @@ def test_clipping_shows_through_three_decimals(peak, clipped, tmp_path):
     volts = scope(peak * ringing(2e6, 10, 1e8, 40_000), 1.6e-4, 0.7)
     found = {notice.code for notice in health_of(table(tmp_path, volts, 1e8, ".3f")).warnings}
     assert ("clipped" in found) == clipped
+
+
+@pytest.mark.parametrize("bits", [8, 12])
+@pytest.mark.parametrize("second", [1, -1])
+@pytest.mark.parametrize(("height", "clipped"), [(0.8, False), (3, True)])
+def test_two_single_samples_at_the_last_code_are_clipping(height, clipped, second, bits):
+    volts = np.zeros(50_000)
+    volts[[9_000, 34_000]] = height, second * height
+    assert is_clipped(scope(volts, 2 / 2**bits, 0.6, bits=bits), sample_rate=1e8) == clipped
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
 from detectors.compliance.verdict.plan.rules import Rules
-from detectors.core.bounds import Bound
+from detectors.core.bounds import TRUE_STEP, Bound
 from detectors.core.mains import LONGEST_CYCLE, length_for_periods
 from detectors.core.ranges import Floats, Ranges, describe, intersect
 from detectors.core.units import (
@@ -115,6 +115,8 @@ def capture_advice(source: Source, task: Task, faults: Set[str]) -> tuple[str, .
             _for_receiver(task),
             f"With an oscilloscope: {_rate_and_length(source, task, faults)}",
         )
+    if source.format == "spice" or any(bound.code == "long-steps" for bound in source.bounds):
+        return (_for_simulator(task, faults),)
     clipped = "clipped" in faults
     room, where = task.noise_headroom(source)
     lines = []
@@ -209,6 +211,12 @@ def _for_radio(source: Source, rate: float, task: Task, faults: Set[str]) -> Ite
             "Each tuning leaves a gap at its centre. Record another at "
             f"{format_hz(source.center + rate / 4)}, and join the results with `cispr merge`."
         )
+
+
+def _for_simulator(task: Task, faults: Set[str]) -> str:
+    step = format_seconds(float(f"{TRUE_STEP / task.ranges[-1][1]:.1g}"))
+    length = "whole mains cycles" if "shorter-than-mains-cycle" in faults else "whole periods"
+    return f"Simulate with a maximum step of {step}. Save {length}, and add --periodic."
 
 
 def _for_receiver(task: Task) -> str:

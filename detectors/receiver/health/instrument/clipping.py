@@ -82,6 +82,8 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
     # A radio's rails are a power of two apart. A scope's may be a few codes less.
     whole = step is not None and any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
     capture, values = excerpts.capture, excerpts.frames.real
+    if step and noise > 0.2 * step and not beside and _at_last_code(codes, extreme / step, at):
+        return True
     # Rounding makes a simulated ramp look noisy too.
     doubtful = step and noise < 2 * step and not (whole or capture.from_instrument)
     if doubtful and not flickers(values, width):
@@ -99,12 +101,21 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
     return max(expected_beyond, flatness) > _EVIDENCE or (whole and at >= 3)
 
 
+def _at_last_code(span: float, extreme: float, count: int) -> bool:
+    """Rare spikes pile nothing up, but stop at a converter's width, or half of it from 0 V."""
+    doubled = abs(2 * extreme + 1)
+    return any(
+        abs(span + 1 - size) < 0.5 or (count > 1 and abs(doubled + 1 - size) < 1.2)
+        for size in _WIDTHS
+    )
+
+
 def _flatness(values: Block, top: Block, noise: float) -> float:
     """How unlikely it is that peaks with such steep sides have flat tops by chance."""
     total = 0.0
     for run in np.split(top, np.flatnonzero(np.diff(top) > 1) + 1):
         if len(run) > 1 and run[0] > 0 and run[-1] + 1 < len(values):
-            drop = np.abs(values[[run[0] - 1, run[-1] + 1]] - values[run[0]]).min()
+            drop = math.sqrt(np.abs(values[[run[0] - 1, run[-1] + 1]] - values[run[0]]).prod())
             total += (len(run) - 1) * math.log(max(drop / (3 * noise), 1.3))
     return total
 

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from detectors.capture.capture import Capture
-from detectors.core.bounds import UNBOUNDED, Bound
+from detectors.core.bounds import TRUE_STEP, UNBOUNDED, Bound
 from detectors.core.units import faster_rate, format_hz, format_quantity, format_seconds
 
 _RESONANCE_Q = 15
-_ONE_DB = 0.035
-"""The frequency, times the step, up to which a simulation is within about 1 dB."""
 
 
 def hi_res_bound(capture: Capture, step: float | None, noise: float) -> Iterator[Bound]:
@@ -39,7 +37,7 @@ def time_step_bounds(step: float) -> Iterator[Bound]:
     resonance = 20 * np.log10(1 + 2 * _RESONANCE_Q * moved)
     message = (
         f"The waveform moves in time steps of {format_seconds(float(f'{step:.2g}'))}, which are "
-        f"true only up to {format_hz(float(f'{_ONE_DB / step:.2g}'))}. Simulate with a maximum "
+        f"true only up to {format_hz(float(f'{TRUE_STEP / step:.2g}'))}. Simulate with a maximum "
         f"step of {format_seconds(float(f'{step / 10:.1g}'))} or less."
     )
     frequency = np.r_[share, 0.51, 1e9] / step
