@@ -15,6 +15,9 @@ from detectors.core.units import parse_positive, parse_quantity
 
 Impedance = Written | Sequence[Written]
 _DEFAULT_LEAKAGE, _DEFAULT_VOLTAGE, _MOST_LEAKAGE = 0.5e-3, 250.0, 0.1
+_MOST_WITHOUT_UNIT = 0.02
+_LARGEST = {"--cy": 10e-6, "--inductor": 50e-3, "--choke": 0.2, "--damping": 50e-3}
+"""A larger value has lost its prefix, as in 0.1 for 0.1 µF."""
 
 
 def make_port(
@@ -33,16 +36,18 @@ def make_port(
     bound = _DEFAULT_LEAKAGE if leakage is None else parse_quantity(leakage, "A", "--leakage")
     if not 0 <= bound <= _MOST_LEAKAGE:
         raise SettingsError(f"--leakage {leakage} is not possible; give 0 to 100mA, such as 0.5mA.")
+    if bound > _MOST_WITHOUT_UNIT and str(leakage)[-1].isdigit():
+        raise SettingsError(f"--leakage {leakage} would be amperes; add the unit, as in 0.5mA.")
     if power is not None and not (dc and voltage):
         raise SettingsError(
             "--power checks a DC port's stability; give --voltage and --mains none."
         )
-    unknown = sources.DIFFERENTIAL_DC if dc else sources.DIFFERENTIAL_AC
+    common, differential = sources.ON_DC if dc else sources.ON_MAINS
     usual_voltage = None if dc else _DEFAULT_VOLTAGE
     return Port(
         network, lines, dc,
-        sources.COMMON if source_cm is None else sources.read_source(source_cm, "--source-cm"),
-        unknown if source_dm is None else sources.read_source(source_dm, "--source-dm"),
+        common if source_cm is None else sources.read_source(source_cm, "--source-cm"),
+        differential if source_dm is None else sources.read_source(source_dm, "--source-dm"),
         usual_voltage if voltage is None else parse_positive(voltage, "V", "--voltage"),
         50.0 if mains == "50" else 60.0, bound,
         None if power is None else parse_positive(power, "W", "--power"),
@@ -81,19 +86,20 @@ def make_filter(
 
 
 def _capacitor(written: Written | None, flag: str, dc: bool) -> Capacitor | None:
-    value, given = read_part(written or 0, ("c", "esl", "esr"), flag)
+    largest = _LARGEST.get(flag, 20e-3 if dc else 200e-6)
+    value, given = read_part(written or 0, ("c", "esl", "esr"), flag, largest)
     return parts.capacitor(value, dc, **given) if value else None
 
 
 def _coil(written: Written | None, flag: str) -> Inductor | None:
     is_choke = flag == "--choke"
     keys = ("l", "cp", "r", "rp", *(["leakage"] if is_choke else []))
-    value, given = read_part(written or 0, keys, flag)
+    value, given = read_part(written or 0, keys, flag, _LARGEST[flag])
     return (parts.choke if is_choke else parts.inductor)(value, **given) if value else None
 
 
 def _damping(written: Written | None) -> Capacitor | None:
-    value, given = read_part(written or 0, ("c", "esl", "r"), "--damping")
+    value, given = read_part(written or 0, ("c", "esl", "r"), "--damping", _LARGEST["--damping"])
     if value and "r" not in given:
         raise SettingsError(f"--damping {written}: the resistor is missing; write it like 47u,r=1.")
     return Capacitor(value, given["r"], given.get("esl", 5e-9)) if value else None

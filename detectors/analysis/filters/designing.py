@@ -167,16 +167,13 @@ def _measure(
             (captures[0], captures[1]), settings, setup.limit, setup.corrections, rules, progress,
             deskew,
         )  # fmt: skip
-        assert modes.limit is not None
-        pair = (modes.common, modes.differential)
-        levels = levels_of(modes.verdict.spectrum, pair, modes.limit, modes.together)
+        levels = levels_of(modes.verdict, (modes.common, modes.differential), modes.together)
         return modes.verdict, levels, modes.warnings
     spectrum = scan_capture(captures[0], settings, progress=progress)
     verdict = decide(apply_corrections(spectrum, setup.corrections), setup.limit, rules)
-    assert verdict.limit is not None
     one_line = Notice.of(
         "one-line-only",
         "Only one line was measured, so the prediction assumes that the return is grounded and "
         "that all the noise comes from between this line and the return.",
     )
-    return verdict, levels_of(verdict.spectrum, None, verdict.limit), (*verdict.warnings, one_line)
+    return verdict, levels_of(verdict, None), (*verdict.warnings, one_line)

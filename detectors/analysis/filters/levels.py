@@ -1,6 +1,7 @@
 """A port's measured modes beside its limit, and the attenuation that each mode needs."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +10,17 @@ from numpy.typing import NDArray
 
 from detectors.analysis.modes.splitting import filtering_needed
 from detectors.analysis.tuning import rounded
-from detectors.compliance.limits.limit import Limit
+from detectors.compliance.verdict.error_bounds import Readings
+from detectors.compliance.verdict.verdict import Verdict
+from detectors.core.bounds import UNBOUNDED
 from detectors.core.detector_table import HIGHER
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
+from detectors.spectrum.bounding import bound_correction
 from detectors.spectrum.spectrum import Spectrum
 
 SILENT = -200.0
+_SKEW, _GRID = "channel-skew", "grid-loss"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +35,10 @@ class Levels:
     """The higher of the conductors."""
     common: Floats
     differential: Floats
-    split: bool = True
-    """False if the modes are not known, and each is only the most that it can be."""
+    split: bool
+    """False if the channels' timing may have turned one mode into the other."""
+    shortfalls: Mapping[str, Floats | float]
+    """By the code of a warning: the dB by which the true levels may be higher."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +78,11 @@ class Need:
 
 
 def levels_of(
-    measured: Spectrum, modes: tuple[Spectrum, Spectrum] | None, limit: Limit, split: bool = True
+    verdict: Verdict, modes: tuple[Spectrum, Spectrum] | None, together: bool = True
 ) -> Levels:
     """Without `modes`, the port has one line, and all of it counts as differential mode."""
+    measured, limit = verdict.spectrum, verdict.limit
+    assert limit is not None
     stand_ins = {
         name: found
         for name in limit.detectors
@@ -93,9 +102,35 @@ def levels_of(
             "and --detectors."
         )
     common, differential = map(rows, modes) if modes else (np.full_like(higher, SILENT), higher)
-    if not split:
+    if not together:  # Each mode is then only the most that it can be.
         common = differential = higher
-    return Levels(measured.frequency, tuple(stand_ins), limits, higher, common, differential, split)
+    shortfalls: dict[str, Floats | float] = {}
+    for code, db in _shortfalls(verdict, tuple(stand_ins.values())):
+        shortfalls[code] = np.fmax(shortfalls.get(code, 0.0), db)
+    split = together and _SKEW not in shortfalls
+    return Levels(
+        measured.frequency, tuple(stand_ins), limits, higher, common, differential, split,
+        shortfalls,
+    )  # fmt: skip
+
+
+def _shortfalls(
+    verdict: Verdict, detectors: tuple[str, ...]
+) -> Iterator[tuple[str, Floats | float]]:
+    """A failure hides all that would have withheld a pass, but a prediction rests on it."""
+    spectrum = verdict.spectrum
+    bounds = [bound for source in spectrum.sources for bound in source.bounds]
+    correction = bound_correction(spectrum, spectrum.frequency)
+    readings = Readings(spectrum.frequency, math.nan, spectrum.levels, correction)
+    for bound in (each for each in bounds if each.effect == "low"):
+        rows = [readings.extreme([bound], name, True) - spectrum[name] for name in detectors]
+        yield bound.code, np.array(rows)
+    if (spectrum.step > 0.505 * spectrum.rbw).any():
+        yield _GRID, UNBOUNDED
+    weighed = {_GRID, *(bound.code for bound in bounds)}
+    for notice in verdict.warnings:
+        if notice.code == _SKEW or (notice.blocks_pass and notice.code not in weighed):
+            yield notice.code, UNBOUNDED
 
 
 def needs_of(levels: Levels, margin: float) -> tuple[Need, Need]:

@@ -21,6 +21,8 @@ ESL_LOSS = 200.0
 
 _UNITS = {"c": "F", "cp": "F", "l": "H", "esl": "H", "leakage": "H"}
 _POSSIBLE = {"F": (1e-15, 0.1), "H": (1e-12, 1.0), "ohm": (1e-6, 1e9)}
+_PREFIX_AS_POINT = re.compile(r"^(\d+)([pnuµμmkR])(\d+)")
+_IN_CAPITALS = re.compile(r"(?<=[\d. ])[PNU](?=[FH]?$)")
 
 
 def laplace(frequency: ArrayLike) -> Complexes:
@@ -127,7 +129,7 @@ def read_values(written: Written, keys: tuple[str, ...], flag: str) -> dict[str,
                 f"{keys[0]}=4.7u,{keys[1]}=10n. Write decimals with a point."
             )
         unit = _UNITS.get(key, "ohm")
-        values[key] = parse_quantity(text, unit, flag)
+        values[key] = parse_quantity(_plain(text), unit, flag)
         low, high = _POSSIBLE[unit]
         if values[key] and not low <= values[key] <= high:
             raise SettingsError(
@@ -137,14 +139,39 @@ def read_values(written: Written, keys: tuple[str, ...], flag: str) -> dict[str,
     return values
 
 
-def read_part(written: Written, keys: tuple[str, ...], flag: str) -> tuple[float, dict[str, float]]:
+def _plain(text: str | float) -> str | float:
+    """From the spellings of schematics and netlists: 4n7, 1R5, 470N and 1meg."""
+    if not isinstance(text, str):
+        return text
+    text = _PREFIX_AS_POINT.sub(r"\1.\3\2", text.strip()).removesuffix("R")
+    return re.sub("(?i)meg$", "M", _IN_CAPITALS.sub(lambda found: found[0].lower(), text))
+
+
+def read_part(
+    written: Written, keys: tuple[str, ...], flag: str, largest: float
+) -> tuple[float, dict[str, float]]:
     """The main value, which is 0 for no part, and the parasitics that were given."""
     values = read_values(written, keys, flag)
     if keys[0] not in values:
         raise SettingsError(f"{flag} {written}: the part's value is missing; write it first.")
+    main, unit = values.pop(keys[0]), _UNITS[keys[0]]
+    if main > largest:
+        raise SettingsError(
+            f"{flag} {written}: that is {_shown(main, unit)}, and such a part has at most "
+            f"{_shown(largest, unit)}; add a prefix, such as 470n or 10m."
+        )
+    refuse_megohms(values.get("esr", values.get("r", 0.0)), written, flag)
     # An ideal part gets the least possible parasitic, which SPICE accepts where it refuses 0.
-    main = values.pop(keys[0])
     return main, {key: v or _POSSIBLE[_UNITS.get(key, "ohm")][0] for key, v in values.items()}
+
+
+def refuse_megohms(series: float, written: Written, flag: str) -> None:
+    """In a netlist, M means milli."""
+    if series >= 1e6:
+        raise SettingsError(
+            f"{flag} {written}: {_shown(series, 'Ω')} in series cannot be right; write milliohms "
+            "with a small m."
+        )
 
 
 def _round(value: float) -> float:

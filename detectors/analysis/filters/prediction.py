@@ -46,6 +46,8 @@ class Prediction:
     output_impedance: tuple[float, float] | None
     """On a DC port: the peak in ohms, and its frequency."""
     warnings: tuple[Notice, ...]
+    doubts: tuple[str, ...] = ()
+    """The codes of the faults in the capture by which the margin may be under the range."""
 
     def __repr__(self) -> str:
         return f"<Prediction: {self.summary}>"
@@ -53,9 +55,10 @@ class Prediction:
     @property
     def summary(self) -> str:
         low, high = self.margin_range
+        doubts = f"; in doubt: {', '.join(self.doubts)}" if self.doubts else ""
         return (
             f"predicted margin {self.margin:+.1f} dB at {format_hz(self.worst_frequency)} "
-            f"({self.worst_detector}), range {low:+.1f} to {high:+.1f} dB"
+            f"({self.worst_detector}), range {low:+.1f} to {high:+.1f} dB{doubts}"
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -68,6 +71,7 @@ class Prediction:
             "note": CAVEAT,
             "margin_db": rounded(self.margin),
             "margin_range_db": rounded(self.margin_range),
+            "doubts": list(self.doubts),
             "worst_frequency_hz": self.worst_frequency,
             "worst_detector": self.worst_detector,
             "leakage_current_a": self.leakage_current and rounded(self.leakage_current, 7),
@@ -97,15 +101,22 @@ def predict(levels: Levels, port: Port, circuit: Filter, required: float) -> Pre
     leakage, impedance = port.leakage_current(circuit), port.output_impedance(circuit)
     by_detector = (dict(zip(levels.detectors, x, strict=True)) for x in (likely, lowest, highest))
     attenuation = {"common": -_db(cm_most)} if port.lines == 2 else {}
+    doubts = tuple(
+        code
+        for code, db in levels.shortfalls.items()
+        if np.nanmin(levels.limit - highest - db) < min(low, required) - ALLOWANCE
+    )
     warnings = (
         *_about_margin(levels, low, required),
+        *_about_doubts(doubts),
         *_about_parts(port, leakage, impedance),
-        *(circuit.measured.warnings if circuit.measured else ()),
+        *(circuit.measured.notices(levels.frequency[column]) if circuit.measured else ()),
     )
     return Prediction(
         circuit, levels.frequency, next(by_detector), next(by_detector), next(by_detector),
         attenuation | {"differential": -_db(dm_most)}, float(margins[row, column]), (low, high),
         float(levels.frequency[column]), levels.detectors[row], leakage, impedance, warnings,
+        doubts,
     )  # fmt: skip
 
 
@@ -126,6 +137,15 @@ def _about_margin(levels: Levels, low: float, required: float) -> Iterator[Notic
             "filter-needs-screening",
             f"The prediction relies on {gain:.0f} dB of attenuation. Coupling round a filter "
             "usually allows less, unless the filter is screened.",
+        )
+
+
+def _about_doubts(doubts: tuple[str, ...]) -> Iterator[Notice]:
+    if doubts:
+        yield Notice.of(
+            "prediction-in-doubt",
+            f"The capture may understate an emission or a mode ({', '.join(doubts)}), so the true "
+            "margin may be under the predicted range. Remedy that, and ask for the filter again.",
         )
 
 

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from detectors.analysis.filters.circuit import Thevenin
-from detectors.analysis.filters.parts import Complexes, Written, laplace, read_values
+from detectors.analysis.filters.parts import (
+    Complexes,
+    Written,
+    laplace,
+    read_values,
+    refuse_megohms,
+)
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
 from detectors.core.units import format_quantity
@@ -45,7 +51,7 @@ class GivenSource:
 
 @dataclass(frozen=True)
 class PlausibleSource:
-    """Every series circuit with values in these ranges, and a Q of at most 30."""
+    """Every series circuit with values in these ranges. Where it is inductive, Q is at most 30."""
 
     resistance: tuple[float, float]
     capacitance: tuple[float, float]
@@ -57,9 +63,8 @@ class PlausibleSource:
         least, most = self.resistance
         low = -1 / (omega * self.capacitance[0])
         high = omega * self.inductance - 1 / (omega * self.capacitance[1])
-        knees = np.clip([[-least * _HIGHEST_Q], [least * _HIGHEST_Q]], low, high)
-        reactance = np.array([low, *knees, high, high, low])
-        resistance = np.maximum(least, np.abs(reactance) / _HIGHEST_Q)
+        reactance = np.array([low, np.clip(least * _HIGHEST_Q, low, high), high, high, low])
+        resistance = np.maximum(least, reactance / _HIGHEST_Q)
         resistance[-2:] += most
         return np.asarray(resistance + 1j * reactance)
 
@@ -68,7 +73,8 @@ class PlausibleSource:
             " to ".join(format_quantity(value, unit) for value in pair)
             for pair, unit in ((self.resistance, "Ω"), (self.capacitance, "F"))
         )
-        return f"unknown: {r}, {c}, up to {format_quantity(self.inductance, 'H')}"
+        most = format_quantity(self.inductance, "H")
+        return f"unknown: {r}, {c}, up to {most} (no choke at the product's input)"
 
     def to_json(self) -> dict[str, Any]:
         return {"given": False, "description": str(self)}
@@ -76,11 +82,16 @@ class PlausibleSource:
 
 Source = GivenSource | PlausibleSource
 
-COMMON = PlausibleSource((1.0, 1e3), (2e-12, 10e-9), 2e-6)
-"""From both lines together to earth: stray capacitance, or Y capacitors that are fitted."""
-DIFFERENTIAL_AC = PlausibleSource((0.02, 1e3), (100e-9, 10e-3), 2e-6)
-"""Between the lines: a bulk capacitor, behind a rectifier that may be off."""
-DIFFERENTIAL_DC = PlausibleSource((0.002, 100.0), (1e-6, 10e-3), 1e-6)
+# First from both lines together to earth: stray capacitance, or Y capacitors that are fitted.
+# Then between the lines: a bulk capacitor, on mains behind a rectifier that may be off.
+ON_MAINS = (
+    PlausibleSource((1.0, 1e3), (2e-12, 10e-9), 2e-6),
+    PlausibleSource((0.02, 1e3), (100e-9, 10e-3), 2e-6),
+)
+ON_DC = (  # No leakage current bounds the capacitors to the chassis.
+    PlausibleSource((0.02, 1e3), (2e-12, 1e-6), 2e-6),
+    PlausibleSource((0.002, 100.0), (1e-6, 10e-3), 1e-6),
+)
 
 
 def read_source(written: Written | Sequence[Written], flag: str) -> GivenSource:
@@ -91,6 +102,14 @@ def read_source(written: Written | Sequence[Written], flag: str) -> GivenSource:
     )
     if not branches or not all(branches):
         raise SettingsError(f"{flag}: the impedance is zero; write it like r=50m,l=10n,c=47u.")
+    for each, branch in zip(listed, branches, strict=True):
+        if len(branch) > 1:
+            refuse_megohms(branch.get("r", 0.0), each, flag)
+        elif branch.get("r", 1.0) < 1e-3:
+            raise SettingsError(
+                f"{flag} {each}: a bare value is in ohms; write a capacitor as c=47u, and an "
+                "inductor as l=10u."
+            )
     return GivenSource(branches)
 
 
@@ -100,18 +119,21 @@ def gain_range(corners: Complexes, load: Complexes, drive: Thevenin) -> tuple[Fl
     The gain is (Z + load) / (load (voltage + Z current)). It has no pole or zero at a passive Z,
     so its extremes lie on the edges, where its square is a ratio of two quadratics.
     """
-    top, bottom = corners / load + 1, drive.voltage + corners * drive.current
     if len(corners) == 1:
-        gain = np.abs(top[0] / bottom[0])
+        gain = np.abs((corners[0] / load + 1) / (drive.voltage + corners[0] * drive.current))
         return gain, gain
-    rise, fall = np.roll(top, -1, 0) - top, np.roll(bottom, -1, 0) - bottom
+    # From an edge's far end, a resonance at a few ohms would be lost in rounding.
+    ends = np.array([corners, np.roll(corners, -1, 0)])
+    near, far = np.where(np.abs(ends[0]) <= np.abs(ends[1]), ends, ends[::-1])
+    top, bottom = near / load + 1, drive.voltage + near * drive.current
+    rise, fall = (far - near) / load, (far - near) * drive.current
     a, b, c = np.abs(rise) ** 2, (top * rise.conj()).real, np.abs(top) ** 2
     d, e, f = np.abs(fall) ** 2, (bottom * fall.conj()).real, np.abs(bottom) ** 2
     square, linear, constant = a * e - b * d, a * f - c * d, b * f - c * e
     root = np.sqrt(np.maximum(linear**2 - 4 * square * constant, 0))
     half = -(linear + np.copysign(root, linear)) / 2
     with np.errstate(divide="ignore", invalid="ignore"):
-        along = np.array([np.zeros_like(half), half / square, constant / half])
+        along = np.array([np.zeros_like(half), np.ones_like(half), half / square, constant / half])
     along = np.clip(np.nan_to_num(along), 0, 1)
     gains = np.abs((top + along * rise) / (bottom + along * fall))
     return gains.min(axis=(0, 1)), gains.max(axis=(0, 1))

@@ -22,6 +22,8 @@ _HINT = re.compile(r"cm|dm|reversed|ports=[1-4, ]+")
 _MOST_GAIN, _LEAST_TRANSMISSION = 1.5, 1e-12
 _EDGE = 1.01
 """A scan's grid may end just beyond a file that ends at the limit's edge."""
+_WIDEST_STEP = 1.5
+"""From one frequency of a file to the next, as a ratio."""
 _NAMES = {True: "common", False: "differential"}
 
 
@@ -57,6 +59,20 @@ class MeasuredPart:
 
     def __str__(self) -> str:
         return ", ".join(path.name for path in self.files)
+
+    def notices(self, worst: float) -> Iterator[Notice]:
+        """For a prediction whose least margin is at `worst`."""
+        yield from self.warnings
+        for path, known in {each.path: each.frequency for each in self.chains.values()}.items():
+            above = int(np.clip(known.searchsorted(worst), 1, len(known) - 1))
+            low, high = known[above - 1 : above + 1]
+            if high > _WIDEST_STEP * low:
+                yield Notice.of(
+                    "touchstone-coarse",
+                    f"{path.name} has no point between {format_hz(low)} and {format_hz(high)}, "
+                    "where the margin is least, so the prediction may be far off. Use a "
+                    "logarithmic sweep with 20 points a decade or more.",
+                )
 
     def chain(self, frequency: Floats, common: bool) -> Complexes:
         """A mode without a file passes straight through."""
@@ -108,6 +124,12 @@ def _read(path: Path) -> tuple[Floats, Complexes]:
         raise SettingsError(f"{path}: it is not one sweep of a 2-port or 4-port; export it again.")
     if not (np.abs(s).max() < _MOST_GAIN and (z0.real > 0).all()):
         raise SettingsError(f"{path}: these are not a passive part's S-parameters; export again.")
+    size = np.abs(s)
+    if np.allclose(s.imag, 0, atol=1e-9) and not np.allclose(size, size[0], rtol=0.1):
+        raise SettingsError(
+            f"{path}: it has no phases, as from a data sheet's curve or a scalar analyser; a "
+            "prediction needs them. Use a vector measurement, or give the parts' values."
+        )
     if (z0 != _REFERENCE).any():
         s = require("skrf.network", "rf").renormalize_s(s, z0.copy(), _REFERENCE)
     return frequency, s

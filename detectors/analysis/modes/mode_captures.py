@@ -20,6 +20,7 @@ class Aligned:
 
     def __init__(self, line: Capture, neutral: Capture, deskew: float, periodic: bool) -> None:
         self.line, self._neutral, self.iq = line, neutral, line.iq
+        self.one_simulation = line.format in ("spice", "hspice") and line.path == neutral.path
         shift = deskew * line.sample_rate
         self._first, taps = round(shift), np.ones(1)
         if abs(shift - self._first) > 1e-6:

@@ -59,7 +59,7 @@ class _Peaks:
 
 def check_pair(pair: Aligned, start: float, stop: float, deskew: float) -> Notice | None:
     """From the emissions between `start` and `stop`. `pair` is corrected by `deskew` already."""
-    peaks = _shared_peaks(pair, start, stop)
+    peaks = None if pair.one_simulation and not deskew else _shared_peaks(pair, start, stop)
     if peaks is None:
         return None
     if np.abs(peaks.coherency) ** 2 @ peaks.weight < _LEAST_COHERENCE:
@@ -80,7 +80,8 @@ def check_pair(pair: Aligned, start: float, stop: float, deskew: float) -> Notic
         return Notice.of(
             "channel-skew",
             f"The phases fit a neutral channel that is {shown} late. Skew turns one mode into the "
-            "other. Feed one signal to both cables to measure the skew, and give it with "
+            "other, but a real mix of modes can look the same. So feed one signal to both cables "
+            "to measure the skew, and give it with "
             f"--deskew, such as --deskew={(delay + deskew) * 1e9:.3g}ns.",
         )
     return None

@@ -1,5 +1,7 @@
 """Filters, Touchstone files and LISNs against ngspice's AC analysis and published figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -125,7 +127,7 @@ def test_the_range_holds_every_plausible_source(seed):
 
     parts = {"cx": between(1e-8, 1e-6), "choke": between(1e-4, 0.03), "cy": between(1e-10, 5e-9)}
     circuit = make_filter(port, cx_product=seed % 2 * 1e-7, **parts)
-    for common, region in ((True, sources.COMMON), (False, sources.DIFFERENTIAL_AC)):
+    for common, region in zip((True, False), sources.ON_MAINS, strict=True):
         least, most = port.gains(circuit, frequency, common)
         for _ in range(40):
             values = {
@@ -136,7 +138,19 @@ def test_the_range_holds_every_plausible_source(seed):
             z = given.source_cm.impedance(frequency)
             gain = given.gains(circuit, frequency, common)[0]
             inside = (least * 0.9999 <= gain) & (gain <= most * 1.0001)
-            assert inside[abs(z.imag) <= 30 * z.real].all()
+            assert inside[z.imag <= 30 * z.real].all()
+
+
+@pytest.mark.parametrize("parts", [{"inductor": "1u"}, {"choke": "10u"}, {"cy": "47n"}])
+def test_the_range_holds_the_resonance_of_capacitors_to_a_dc_chassis(parts):
+    frequency = np.geomspace(150e3, 30e6, 200)
+    port = replace(port_of(), dc=True, network=NETWORKS["5uh"], source_cm=sources.ON_DC[0])
+    circuit = make_filter(port, **parts)
+    least, most = port.gains(circuit, frequency, True)
+    for farads in np.geomspace(1e-11, 1e-6, 60):
+        given = replace(port, source_cm=sources.GivenSource(({"r": 0.025, "c": farads},)))
+        gain = given.gains(circuit, frequency, True)[0]
+        assert ((least * 0.9999 <= gain) & (gain <= most * 1.0001)).all()
 
 
 def test_the_peak_output_impedance_of_an_optimally_damped_filter():

@@ -62,6 +62,56 @@ def test_what_if(design):
     assert tried.attenuation["common"][at] == pytest.approx(0, abs=1e-6)
 
 
+def test_values_as_schematics_and_netlists_spell_them(design):
+    made = design.what_if(cx="470N", cy="2n2", choke="4m7,rp=1meg", damping="4u7,r=1R5").filter
+    assert (made.cx.c, made.cy.c, made.damping.c) == (470e-9, 2.2e-9, 4.7e-6)
+    assert (made.choke.inductance, made.choke.rp, made.damping.esr) == (4.7e-3, 1e6, 1.5)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "code"),
+    [
+        ({"stop": None}, "partial-coverage"),
+        ({"detectors": "av"}, "detector-missing"),
+        ({"step": "47k"}, "grid-loss"),
+        ({"mains": 50, "periodic": None}, "shorter-than-mains-cycle"),
+        ({"deskew": "20ns"}, "channel-skew"),
+    ],
+)
+def test_a_capture_that_could_not_pass_puts_the_prediction_in_doubt(design, keywords, code):
+    assert not design.predicted.doubts
+    doubted = detectors.analysis.design_filter(*PAIR, choke="10m", **SETUP | keywords)
+    assert doubted.to_json()["predicted"]["doubts"] == [code]
+    assert code in doubted.predicted.summary
+    assert "prediction-in-doubt" in codes(doubted)
+
+
+def test_the_range_under_skew_holds_that_of_the_aligned_channels():
+    parts = {"cx": "1u", "inductor": "470u", "cx_product": "1u", "source_dm": 1}
+    true, skewed = (
+        detectors.analysis.design_filter(DIFFERENTIAL, -DIFFERENTIAL, deskew=late, **parts, **SETUP)
+        for late in (None, "30ns")
+    )
+    low, high = skewed.predicted.margin_range
+    assert low <= true.predicted.margin <= high
+
+
+def test_touchstone_files_that_cannot_carry_a_prediction(design, tmp_path):
+    pytest.importorskip("skrf")
+
+    def tried(points, change):
+        frequency = np.linspace(1e5, 1e8, points)
+        through = change(100 / (100 + 2j * np.pi * frequency * 1e-3)) + 0j
+        cells = np.array([1 - through, through, through, 1 - through]).T.copy().view(float)
+        np.savetxt(tmp_path / "l.s2p", np.c_[frequency, cells], header="Hz S RI R 50")
+        return design.what_if(touchstone=f"{tmp_path / 'l.s2p'}::cm")
+
+    assert "touchstone-coarse" in codes(tried(21, np.asarray))
+    assert "touchstone-coarse" not in codes(tried(1001, np.asarray))
+    with pytest.raises(InputError, match="no phases"):
+        tried(21, np.abs)
+
+
 def test_a_port_that_passes_gets_no_filter():
     design = detectors.analysis.design_filter(*(each / 1000 for each in PAIR), **SETUP)
     assert design.filter.empty
@@ -100,6 +150,12 @@ def test_the_command_keeps_the_prediction_apart(cispr, tmp_path, design):
     [
         ({"cx": "470"}, "prefix such as 470n"),
         ({"cx": "4,7n"}, "`cx`"),
+        ({"cx": "0.1"}, "add a prefix"),
+        ({"choke": "1"}, "add a prefix"),
+        ({"cx": "1u,esr=20M"}, "small m"),
+        ({"source_dm": "r=10M,c=47u"}, "small m"),
+        ({"source_dm": "47u"}, "c=47u"),
+        ({"leakage": "0.1"}, "amperes"),
         ({"cy": "-1n"}, "not possible"),
         ({"choke": "1m,leakage=2m"}, "leakage"),
         ({"damping": "47u"}, "resistor is missing"),
