@@ -25,13 +25,12 @@ from detectors.core import options
 from detectors.core.errors import SettingsError
 from detectors.core.files.outputs import StrPath, refuse_inputs
 from detectors.core.units import parse_positive
+from detectors.spectrum.radio_record import MARK, Ripple
 from detectors.sweeping.calibrating import Calibrator, parse_density, refuse_unreachable
-from detectors.sweeping.calibration_record import record_lines
 from detectors.sweeping.radios.choosing import choose_radio
 from detectors.sweeping.radios.radio import Cancelled
 from detectors.sweeping.recordings import deck_for
 from detectors.sweeping.running import timing_of
-from detectors.sweeping.views import Ripple
 
 
 @takes_options(options.CALIBRATE)
@@ -126,8 +125,8 @@ def calibrate(
                 raise KeyboardInterrupt from None
     rows = calibration_table(tones, *held)
     if output is not None:
-        comments = record_lines(chosen.settings, ripple) if chosen else []
-        write_calibration(output, tones, rows, comments)
+        lines = chosen.settings.record.with_ripple(ripple).lines if chosen else []
+        write_calibration(output, tones, rows, [MARK + line for line in lines])
     return Calibration(tuple(tones), tuple(rows), tuple(ripple.db) if ripple else ())
 
 

@@ -58,6 +58,10 @@ class Capture:
         return self._recording.instrument
 
     @property
+    def radio(self) -> str | None:
+        return self._recording.radio
+
+    @property
     def channels(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self._recording.channels)
 

@@ -41,6 +41,8 @@ class Recording:
     sdr: bool = False
     """From a receiver that may add a DC spike of its own at the centre."""
     warnings: tuple[Notice, ...] = ()
+    radio: str | None = None
+    """The radio's settings, if a sweep recorded them."""
 
 
 @dataclass(frozen=True)

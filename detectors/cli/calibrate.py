@@ -95,7 +95,7 @@ def command(
     )
     if result.ripple:
         spread = max(result.ripple) - min(result.ripple)
-        say(f"The ripple within a tuning is {spread:.1f} dB. `cispr sweep` corrects it.")
+        say(f"The ripple within a tuning is {spread:.1f} dB. Sweeps and scans correct it.")
 
 
 def _ask(step: str) -> None:

@@ -71,6 +71,7 @@ def describe_source(capture: Capture, durations: list[float], sha256: str | None
         duration=min(durations),
         segments=len(durations),
         quantisation_density=density,
+        radio=capture.radio,
     )
 
 

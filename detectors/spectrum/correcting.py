@@ -1,6 +1,6 @@
 """Putting a correction into a spectrum's levels, and taking it out again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from detectors.core.errors import LimitError
 from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Floats
 from detectors.core.units import display_unit, format_hz
+from detectors.spectrum.flattening import flattened, throughout
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
 from detectors.spectrum.transducer_doubts import (
@@ -28,6 +29,9 @@ def corrected(measured: Spectrum, transducers: Sequence[Transducer], offset: flo
     if not transducers and not offset:
         return measured
     unit = corrected_unit(measured.unit, transducers)
+    for table in transducers:
+        if table.radio is not None:
+            measured = flattened(measured, table.name, table.radio)
 
     def add(spectrum: Spectrum) -> Spectrum:
         db = total_db(spectrum.frequency, transducers, offset)
@@ -41,7 +45,7 @@ def corrected(measured: Spectrum, transducers: Sequence[Transducer], offset: flo
         return replace(spectrum, levels=levels, unit=unit, coverage=coverage, correction=correction)
 
     warnings = unique((*measured.warnings, *_range_warnings(measured.frequency, transducers)))
-    result = replace(_throughout(measured, add), warnings=warnings)
+    result = replace(throughout(measured, add), warnings=warnings)
     return with_doubts(result, table_doubts(transducers))
 
 
@@ -67,7 +71,7 @@ def as_measured(spectrum: Spectrum) -> Spectrum:
             warnings=tuple(notice for notice in part.warnings if notice.code != OUT_OF_RANGE),
         )  # fmt: skip
 
-    measured = without_doubts(_throughout(spectrum, remove), SIGN_ASSUMED)
+    measured = without_doubts(throughout(spectrum, remove), SIGN_ASSUMED)
     return without_doubts(measured, DECIBELS_ASSUMED)
 
 
@@ -92,17 +96,6 @@ def corrected_unit(unit: str, transducers: Sequence[Transducer]) -> str:
             )
         unit = gives
     return unit
-
-
-def _throughout(spectrum: Spectrum, change: Callable[[Spectrum], Spectrum]) -> Spectrum:
-    """Change the grid, the conductors, the final measurements and any later ones alike."""
-    measure = spectrum.remeasure
-    return replace(
-        change(spectrum),
-        final=None if spectrum.final is None else change(spectrum.final),
-        remeasure=None if measure is None else lambda where, rbw: change(measure(where, rbw)),
-        conductors=tuple(_throughout(each, change) for each in spectrum.conductors),
-    )
 
 
 def _range_warnings(frequency: Floats, transducers: Sequence[Transducer]) -> list[Notice]:

@@ -58,6 +58,8 @@ class Source:
     """Half the converter's range."""
     mains: str | None = None
     """`50`, `60` or `none` as the user gave it; otherwise `unstated` for an instrument's file."""
+    radio: str | None = None
+    """A `RadioRecord`: the radio's settings if they are known, and the ripple that is corrected."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from detectors.core.files.paths import shown
 from detectors.core.frozen import frozen
 from detectors.core.units import display_unit, format_hz
+from detectors.spectrum.radio_record import RadioRecord
 
 # By a factor's unit: the unit of the readings that it takes, and the one that it gives.
 CONVERSIONS = {
@@ -40,6 +41,8 @@ class Transducer:
     """Its file did not say whether to add or to subtract it."""
     decibels_assumed: bool | None = None
     """Its file may hold plain ratios."""
+    radio: RadioRecord | None = field(default=None, compare=False)
+    """Of a radio's calibration. A result keeps it in its sources, not in its tables."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

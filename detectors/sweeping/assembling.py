@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats, describe, union, within
 from detectors.core.units import format_hz
@@ -16,10 +17,12 @@ from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.sweeping.radios.choosing import RTL_CLOCK, SIMULATED
 from detectors.sweeping.radios.radio import RadioSettings
 from detectors.sweeping.stitching import Stitcher
-from detectors.sweeping.views import View
+from detectors.sweeping.views import REPEATED, View
 
 UNIT = "dBFS"
 _OF_ONE_TUNING = ("band", "start", "stop", "step", "rbw")
+_SAME_PULSES = 3.0
+"""The dB by which two readings of one emission may differ."""
 
 
 def assemble(stitchers: Sequence[Stitcher], scan: ScanSettings, radio: RadioSettings) -> Spectrum:
@@ -38,7 +41,7 @@ def assemble(stitchers: Sequence[Stitcher], scan: ScanSettings, radio: RadioSett
         union(span for each in stitchers for span in each.coverage),
         requested_ranges(scan),
         (*_scan_warnings(views), *_faults(views), *_about_the_radio(radio)),
-        (_source(views, radio),),
+        (_source(stitchers, radio),),
         shared | given | {"radio": asdict(radio), "tunings": len(views)},
         remeasure=partial(_exactly, stitchers, scan),
     )
@@ -62,14 +65,52 @@ def _exactly(
     return Spectrum(frequency, _levels(size, scan), UNIT, rbw, np.zeros(len(rbw)))
 
 
-def _source(views: Sequence[View], radio: RadioSettings) -> Source:
-    sources = [view.source for view in views]
+def _source(stitchers: Sequence[Stitcher], radio: RadioSettings) -> Source:
+    sources = [
+        replace(view.source, bounds=(*_own_bounds(each, n), *_repeated_bounds(each, n)))
+        for each in stitchers
+        for n, view in enumerate(each.views)
+    ]
     widest = max(sources, key=lambda each: each.swing or 0.0)
     return replace(
-        widest, name=f"sweep of {len(views)} recordings", size=None, center=None, channel=None,
-        instrument=f"{radio.radio} radio at gain {radio.gain}", bounds=pooled_bounds(sources),
+        widest, name=f"sweep of {len(sources)} recordings", size=None, center=None, channel=None,
+        instrument=radio.title, bounds=pooled_bounds(sources),
         duration=min(each.duration or 0.0 for each in sources),
+        radio=str(radio.record.with_ripple(stitchers[0].viewer.ripple)),
     )  # fmt: skip
+
+
+def _own_bounds(stitcher: Stitcher, number: int) -> Iterator[Bound]:
+    """A recording's images cast no doubt on a reading that another recording gave."""
+    for bound in stitcher.views[number].source.bounds:
+        if bound.code == "instrument-spur":
+            part = stitcher.part_of(number)
+            frequency = stitcher.stretch.frequency[part]
+            level = bound.at(frequency, bound.level, -np.inf)
+            won = (stitcher.winner[:, part] == number).any(axis=0)
+            if not won.any():
+                continue
+            level = np.where(won, level, -np.inf)
+            yield Bound.of(bound.code, bound.message, "high", frequency, level=level)
+        else:
+            yield bound
+
+
+def _repeated_bounds(stitcher: Stitcher, number: int) -> Iterator[Bound]:
+    """A short recording is read as if it repeated. A longer one may show its pulses to be rarer."""
+    view, detectors = stitcher.views[number], stitcher.viewer.scan.detectors or ()
+    shorter = [v.is_repeated and v.take.samples < view.take.samples for v in stitcher.views]
+    if "pk" not in detectors or not any(shorter):
+        return
+    part, peak = stitcher.part_of(number), detectors.index("pk")
+    frequency = stitcher.stretch.frequency[part]
+    over = 20 * np.log10(stitcher.size[:, part] / view.at(frequency))
+    doubted = np.array(shorter)[stitcher.winner[:, part]] & (over[peak] < _SAME_PULSES)
+    message = "A longer recording shows the same peaks, but more rarely. Sweep with --seconds 1."
+    for row, detector in enumerate(detectors):
+        if row != peak and (over[row, doubted[row]] > _SAME_PULSES).any():
+            db = np.where(doubted[row], over[row], 0.0)
+            yield Bound.of(REPEATED, message, "high", frequency, db=db, detectors=[detector])
 
 
 def _scan_warnings(views: Sequence[View]) -> Iterator[Notice]:

@@ -17,11 +17,12 @@ from detectors.core.units import format_hz, parse_quantity
 from detectors.receiver.bands import band_at
 from detectors.receiver.ranges import Piece
 from detectors.receiver.settings import ScanSettings
+from detectors.spectrum.radio_record import Ripple
 from detectors.sweeping.plan import Stretch, stretch_of
 from detectors.sweeping.radios.radio import Radio
 from detectors.sweeping.radios.simulated import PRODUCT, Scene, SimulatedRadio
 from detectors.sweeping.recordings import Deck, Take
-from detectors.sweeping.views import Ripple, Viewer
+from detectors.sweeping.views import Viewer
 
 PLACES = 33
 """Across a tuning, at which the ripple is stored."""

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -111,12 +111,13 @@ def keep(take: Take, folder: Path) -> None:
     radio, number = take.radio, int(take.path.stem.removeprefix("tuning"))
     stem = f"{number:04d}_{take.center:.0f}Hz"
     datatype = radio.format.replace("s", "i") + ("" if radio.sample_bytes == 2 else "_le")
-    described = (f"{key} {value}" for key, value in asdict(radio.settings).items() if value)
     meta = {
         "global": {
             "core:version": "1.0.0", "core:datatype": datatype,
             "core:sample_rate": radio.settings.rate, "core:recorder": "cispr-detectors",
-            "core:hw": f"{radio.settings.radio} radio", "core:description": ", ".join(described),
+            "core:hw": radio.settings.title,
+            "core:extensions": [{"name": "cispr", "version": "1.0.0", "optional": True}],
+            "cispr:radio": str(radio.settings.record), "cispr:bandwidth": radio.settings.bandwidth,
         },
         "captures": [{"core:sample_start": 0, "core:frequency": take.center}],
         "annotations": [],

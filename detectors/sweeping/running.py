@@ -124,7 +124,7 @@ class _Sweep:
         self._scan = replace(scan, detectors=self._detectors)
         stretches = plan_sweep(setup, radio)
         _refuse_before_tuning(setup, [each.frequency for each in stretches])
-        ripple, self._notices = checked_calibration(setup, radio.settings)
+        ripple, self._notices = checked_calibration(setup, radio)
         self._stitchers = [Stitcher(Viewer(each, self._scan, ripple)) for each in stretches]
         self._planned = timing.repeat * sum(len(each.centers) for each in stretches)
         finals = min(setup.rules.top, self._planned // timing.repeat)
@@ -146,7 +146,7 @@ class _Sweep:
         except (Cancelled, InputError) as ending:
             self._notices.append(self._incomplete(ending))
         if self._has_readings:
-            self._notices += self._seen_once()
+            self._notices += [*self._seen_once(), *self._set_aside()]
         return judge(self._spectrum(), self._setup)
 
     @property
@@ -239,8 +239,15 @@ class _Sweep:
         self._total += len(looks) * self._timing.seconds
         views = self._measure(list(looks), self._timing.seconds)
         for ((each, _), doubts), second in zip(looks.items(), views, strict=True):
+            again: dict[float, list[View]] = {}
             for row, point, first in doubts:
-                each.look_for_movement(row, point, first, second)
+                if each.moved_to(row, point, first, second) is None:
+                    continue
+                if first.center not in again:
+                    self._total += 2 * self._timing.seconds
+                    jobs = [(each, first.center), (each, second.center)]
+                    again[first.center] = self._measure(jobs, self._timing.seconds)
+                each.set_aside_if_repeated(row, point, [first, second, *again[first.center]])
         return bool(looks)
 
     def _dwell_on_the_worst(self) -> None:
@@ -262,6 +269,28 @@ class _Sweep:
             "it may come and go. Sweep there with more --seconds, and with the product off."
         )
         return [Notice.of("seen-once", message)] if lone else []
+
+    def _set_aside(self) -> list[Notice]:
+        """The readings over the limit without which the sweep would not pass."""
+        verdict = judge(replace(self._spectrum(), remeasure=None), self._setup)
+        if verdict.limit is None or verdict.outcome != "pass":
+            return []
+        corrections, places = self._setup.corrections, []
+        for each in self._stitchers:
+            frequency = each.stretch.frequency
+            rbw = np.full(len(frequency), each.stretch.piece.rbw)
+            level = 20 * np.log10(np.maximum(each.highest(), 1e-20)) + verdict.rules.margin
+            level += total_db(frequency, corrections.transducers, corrections.offset or 0)
+            level -= [verdict.limit.for_readings(frequency, rbw, n) for n in self._detectors]
+            excess = np.pad(np.nan_to_num(level).clip(0).max(axis=0), 1)
+            tops = (excess[1:-1] > excess[:-2]) & (excess[1:-1] >= excess[2:])
+            places += frequency[tops].tolist()
+        message = (
+            f"One tuning read over the limit at {listed(places)}. That was set aside as the "
+            "radio's own image or spur, but an emission that comes and goes could hide in it. "
+            "Sweep there with --repeat."
+        )
+        return [Notice.of("reading-set-aside", message)] if places else []
 
 
 def _refuse_before_tuning(setup: Setup, grids: Sequence[Floats]) -> None:

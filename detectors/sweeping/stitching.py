@@ -5,6 +5,7 @@ aside only on evidence that the radio made it, and never because another tuning 
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +58,19 @@ class Stitcher:
     def point(self, frequency: float) -> int:
         return int(np.abs(self.stretch.frequency - frequency).argmin())
 
+    def part_of(self, number: int) -> slice:
+        """The points within one view's range."""
+        ends = self.views[number].frequency[[0, -1]] + [-1e-3, 1e-3]
+        return slice(*self.stretch.frequency.searchsorted(ends))
+
+    def highest(self) -> Floats:
+        """The readings if none were set aside."""
+        size = self.size.copy()
+        for number, view in enumerate(self.views):
+            part = self.part_of(number)
+            size[:, part] = np.fmax(size[:, part], view.at(self.stretch.frequency[part]))
+        return size
+
     def is_confirmed(self, row: int, point: int) -> bool:
         """Whether a tuning with another centre shows about as much."""
         own, where = self.views[self.winner[row, point]], self.stretch.frequency[[point]]
@@ -78,18 +92,25 @@ class Stitcher:
                 return center
         return None
 
-    def look_for_movement(self, row: int, point: int, first: View, second: View) -> None:
-        """Set a line aside if it has left its place, and stands where the retuning would put it."""
+    def moved_to(self, row: int, point: int, first: View, second: View) -> float | None:
+        """If a line has left its place, and stands where the retuning would put it: that place."""
         here = self.stretch.frequency[[point]]
         there = here + _MOVES * (second.center - first.center)
         size = first.at(here)[row, 0]
         if not second.at(here)[row, 0] * _DISTINCT < size:
-            return
+            return None
         after, before = second.at(there)[row], first.at(there)[row]
         moved = (after < size * _ALIKE) & (after * _ALIKE > size) & (before * _DISTINCT < size)
-        if moved.any():
+        return float(there[moved.argmax()]) if moved.any() else None
+
+    def set_aside_if_repeated(self, row: int, point: int, views: Sequence[View]) -> None:
+        """`views` are two tunings, and the same two again. An emission that drifts moves too."""
+        first, second, third, fourth = views
+        here, there = self.stretch.frequency[[point]], self.moved_to(row, point, first, second)
+        back = third.at(here)[row, 0] * _ALIKE > first.at(here)[row, 0]
+        if there is not None and back and there == self.moved_to(row, point, third, fourth):
             self._moving[first.center].append((float(here[0]), first))
-            self._moving[second.center].append((float(there[moved.argmax()]), second))
+            self._moving[second.center].append((there, second))
             self._update(first.center)
 
     def exactly(self, frequency: Floats) -> Floats:
@@ -140,7 +161,9 @@ class Stitcher:
         best = counted.max(axis=0)
         self.size[:, part] = np.where(best < 0, np.nan, best)
         self.winner[:, part] = np.where(best < 0, -1, np.array(numbers)[counted.argmax(axis=0)])
-        self._suspect[part] = suspect
+        # Beside another tuning's image, a spur has no clean reading to be compared with.
+        like_a_spur = (shared * _DISTINCT > sizes).all(axis=1) & trusted
+        self._suspect[part] = suspect | (like_a_spur.any(axis=0) & explained.any(axis=0))
 
     @staticmethod
     def _least_affected(

@@ -1,6 +1,5 @@
 """What one recording shows."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,23 +10,13 @@ from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings, Span
+from detectors.spectrum.radio_record import Ripple
 from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.sweeping.plan import Stretch
 from detectors.sweeping.recordings import Take
 
+REPEATED = "repetition-assumed"
 _SAID_BY_THE_SWEEP = ("dc-spike", "clipped", "range-trimmed")
-
-
-@dataclass(frozen=True)
-class Ripple:
-    """The dB to add, at even steps across a tuning."""
-
-    bandwidth: float = 1.0
-    db: Sequence[float] = (0.0, 0.0)
-
-    def at(self, offset: Floats) -> Floats:
-        places = np.linspace(-self.bandwidth / 2, self.bandwidth / 2, len(self.db))
-        return np.asarray(np.interp(offset, places, self.db))
 
 
 @dataclass(eq=False)
@@ -47,6 +36,10 @@ class View:
     @property
     def center(self) -> float:
         return self.take.center
+
+    @property
+    def is_repeated(self) -> bool:
+        return any(notice.code == REPEATED for notice in self.warnings)
 
     def at(self, frequency: Floats) -> Floats:
         """Amplitudes between the points; NaN where it saw nothing."""

@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -121,6 +121,98 @@ def test_a_surge_of_a_comb_with_the_tunings_spacing_is_kept(table):
     assert level_at(swept, comb[3]) == pytest.approx(55, abs=0.5)
 
 
+@dataclass(frozen=True)
+class Changing(SimulatedRadio):
+    lines: object = None
+    """From the recording's number."""
+    tunings: list = field(default_factory=list)
+
+    def record(self, tuned, count, path, cancel):
+        scene = Scene(tuple(self.lines(len(self.tunings))))
+        self.tunings.append(tuned)
+        return SimulatedRadio.record(replace(self, scene=scene), tuned, count, path, cancel)
+
+
+@dataclass(frozen=True)
+class Pulsed(SimulatedRadio):
+    """Its scene is on for 2 ms in each 200 ms."""
+
+    def record(self, tuned, count, path, cancel):
+        records = []
+        for scene in (self.scene, Scene()):
+            SimulatedRadio.record(replace(self, scene=scene), tuned, count, path, cancel)
+            records.append(np.fromfile(path, np.uint16)[:count])
+        on = (np.arange(count) / 2.4e6 - 0.02) % 0.2 < 0.002
+        np.where(on, *records).tofile(path)
+
+
+PLAIN = choose_radio(ReadOptions(), radio="simulated", gain=20, settle=0.01)
+LIKE_PLAIN = PLAIN.settings, PLAIN.format, PLAIN.tuner, PLAIN.settle
+JUDGED = {"limit": "cispr32-b-mains", "detectors": "pk,av", "final": 0, **QUICK, **SPAN}
+CENTER = plan_sweep(make_setup(**SPAN), PLAIN)[0].centers[1]
+
+
+def codes(result):
+    return {each.code for each in result.warnings}
+
+
+def test_an_emission_that_drifts_is_not_taken_for_a_mixing_product(table):
+    # The second look is 13.5 kHz away, and the line has just then moved by twice as much.
+    places = {1: CENTER + 400e3, 4: CENTER + 427e3}
+    radio = Changing(*LIKE_PLAIN, lines=lambda n: [(places[n], 56)] if n in places else [])
+    verdict = detectors.check(detectors.sweep(radio, transducer=table, top=1, **JUDGED))
+    assert radio.tunings[4] == pytest.approx(CENTER + 13.5e3, abs=1)
+    assert verdict.outcome == "fail"
+    assert verdict.margin == pytest.approx(-6, abs=0.5)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_an_image_over_the_limit(table, real):
+    carrier = CENTER + 300e3
+    scene = Scene(((carrier, 83), (CENTER - 300e3, 53))[: 1 + real])
+    swept = detectors.sweep(
+        replace(PLAIN, scene=scene), transducer=table, top=1, **JUDGED,
+        exclude=[f"{carrier - 30e3}-{carrier + 30e3}"],
+    )  # fmt: skip
+    verdict = detectors.check(swept)
+    assert verdict.outcome == ("fail" if real else "pass")
+    assert ("reading-set-aside" in codes(verdict)) == (not real)
+
+
+def test_a_longer_recording_withholds_the_fail_of_a_repeated_one(table):
+    radio = Pulsed(*LIKE_PLAIN, Scene(((10.4e6, 75),)))
+    keywords = JUDGED | {"transducer": table, "top": 1, "limit": "cispr32-b-mains"}
+    keywords |= {"start": 10.3e6, "stop": 10.5e6}
+    # On for a tenth of the short recording, the average is 55 dBµV. In truth it is 35 dBµV.
+    reasons = [
+        {each.code for each in detectors.check(detectors.sweep(radio, **keywords | more)).reasons}
+        for more in ({}, {"final": 0.4})
+    ]
+    assert ["repetition-assumed" in each for each in reasons] == [False, True]
+
+
+def test_kept_tunings_are_flattened_once_and_keep_their_settings(table, tmp_path):
+    keywords = QUICK | {"start": 9.97e6, "stop": 10.03e6, "final": 0, "detectors": "av"}
+    raw = detectors.sweep("simulated", keep="kept", **keywords)
+    # Near the centre, the simulated radio reads 1 dB above its mean.
+    for file in (tmp_path / "kept").glob("*-meta"):
+        scanned = detectors.scan(file, transducer=table, step=1e3, output="one.h5", force=True)
+        again = detectors.check("one.h5", "cispr32-b-mains", transducer=table, offset=0.001)
+        assert level_at(scanned, 10e6) == pytest.approx(53, abs=0.2)
+        assert again.margin == pytest.approx(-3, abs=0.2)
+        assert "single-tuning" in codes(again)
+    # Here the ripple is left in, so a margin of 0.5 dB proves nothing.
+    late = detectors.check(raw, "cispr32-b-mains", transducer=table, offset=-4.5)
+    assert "ripple-uncorrected" in {each.code for each in late.reasons}
+    other = detectors.sweep("simulated", keep="other", **keywords | {"gain": 10, "bandwidth": 1e6})
+    file = next((tmp_path / "other").glob("*-meta"))
+    assert np.ptp(detectors.scan(file).frequency) <= 1e6
+    with pytest.raises(detectors.InputError, match="made with `gain` 20"):
+        detectors.scan(file, transducer=table)
+    with pytest.raises(detectors.InputError, match="made with `gain` 20"):
+        detectors.check(other, "cispr32-b-mains", transducer=table)
+
+
 def test_a_cancelled_sweep_keeps_its_readings_and_cannot_pass(table):
     cancel, seen = threading.Event(), []
 
@@ -167,6 +259,13 @@ def test_a_template_that_stalls_is_ended():
     command = [sys.executable, "-c", "import time; time.sleep(600)", "{frequency}"]
     with pytest.raises(detectors.InputError, match="no samples came"):
         detectors.sweep(command=command, format="cu8", rate=2.4e6, timeout=0.2, **QUICK, **SPAN)
+
+
+def test_a_template_that_trickles_is_ended():
+    script = "import os, time\nwhile True: os.write(1, b'ab'); time.sleep(0.02)"
+    command = [sys.executable, "-c", script, "{frequency}"]
+    with pytest.raises(detectors.InputError, match="no samples came"):
+        detectors.sweep(command=command, format="cu8", rate=2.4e6, timeout=0.3, **QUICK, **SPAN)
 
 
 def test_a_config_file_cannot_name_a_command(tmp_path):

@@ -15,7 +15,8 @@ from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
 from detectors.spectrum.io.traces.dialects import fieldfox
-from detectors.spectrum.transducer import Transducer
+from detectors.spectrum.radio_record import calibration_record
+from detectors.spectrum.transducer import CALIBRATION, Transducer
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.tables.block import Block
 from detectors.text.tables.hints import PLACE, Hints, parse_hints
@@ -41,7 +42,8 @@ def load_transducer(path: StrPath) -> Transducer:
     db, unit, assumed = factors(block, column)
     table = _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
     ratio = unit == "dB" and may_be_ratio(block, column)
-    return replace(table, sign_assumed=assumed or None, decibels_assumed=ratio or None)
+    radio = calibration_record(name, text) if unit == CALIBRATION else None
+    return replace(table, sign_assumed=assumed or None, decibels_assumed=ratio or None, radio=radio)
 
 
 def _refuse_disorder(block: Block, frequency: Floats) -> None:

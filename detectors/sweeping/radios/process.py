@@ -94,7 +94,7 @@ def _watch(process: "subprocess.Popen[bytes]", order: Order, cancel: threading.E
             if origin is None:
                 origin = after - size / order.byte_rate
             lag = before - origin - size / order.byte_rate
-        elif before - grew > order.timeout:
+        if max(before - grew, lag) > order.timeout:  # A trickle is a stall too.
             break
         if cancel.wait(_POLL):
             raise Cancelled

@@ -2,7 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from detectors.capture.formats.sdr.raw import TYPES
 from detectors.core.errors import InputError
 from detectors.core.ranges import Ranges
+from detectors.spectrum.radio_record import RadioRecord, plain_words
 
 
 class RadioError(InputError):
@@ -33,6 +34,20 @@ class RadioSettings:
     """The frequency that it adds, in Hz."""
     direct_sampling: bool = False
     device: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.radio} radio at gain {self.gain}"
+
+    @property
+    def record(self) -> RadioRecord:
+        def spelt(value: object) -> str:
+            if isinstance(value, bool):
+                return "on" if value else "off"
+            text = f"{value:.0f}" if isinstance(value, float) else str(value)
+            return plain_words(text) or "default"
+
+        return RadioRecord({k.replace("_", "-"): spelt(v) for k, v in asdict(self).items()})
 
 
 @dataclass(frozen=True)

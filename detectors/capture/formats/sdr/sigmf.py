@@ -11,6 +11,7 @@ from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples
 from detectors.core.errors import CaptureError
 from detectors.core.frozen import frozen
+from detectors.core.notices import Notice
 
 META = ".sigmf-meta"
 DATA = ".sigmf-data"
@@ -18,6 +19,10 @@ LARGEST_HASHED = 16 << 20
 """Hashing a larger file would take longer than scanning it."""
 _CLOCK_JITTER = 1e-3
 _COMPRESSED = (".sigmf.xz",)
+_ONE_TUNING = (
+    "This is one tuning of a sweep. The radio's mirror images and spurs are still in it, and look "
+    "like emissions. The sweep's own result leaves them out."
+)
 
 
 @frozen
@@ -65,7 +70,11 @@ def _read(path: Path, options: ReadOptions) -> Recording:
     data = BinaryFile(_data_path(meta_path, meta))
     channels = _channels(data, Member(data.path.name, 0, data.size), meta)
     companion = data.path if meta_path == path else meta_path
-    return Recording(channels, meta.instrument, (companion,), sdr=meta.iq)
+    return Recording(
+        channels, meta.instrument, (companion,), sdr=meta.iq,
+        warnings=(Notice.of("single-tuning", _ONE_TUNING),) if meta.radio else (),
+        radio=meta.radio or None,
+    )  # fmt: skip
 
 
 def _load_metadata(path: Path) -> Metadata:
@@ -130,8 +139,11 @@ def _channels(file: BinaryFile, data: Member, meta: Metadata) -> list[Channel]:
         ]  # fmt: skip
         centers = [segment.center for segment in segments]
         channels.append(
-            Channel(f"CH{index + 1}", samples, meta.sample_rate, "FS", segment_centers=centers)
-        )
+            Channel(
+                f"CH{index + 1}", samples, meta.sample_rate, "FS", segment_centers=centers,
+                bandwidth=meta.bandwidth,
+            )
+        )  # fmt: skip
     return channels
 
 

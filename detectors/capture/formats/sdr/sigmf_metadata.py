@@ -41,6 +41,9 @@ class Metadata:
     dataset: str
     sha512: str
     instrument: str | None
+    radio: str
+    """This and the next are what `cispr sweep --keep` writes."""
+    bandwidth: float | None
 
 
 def parse_metadata(path: Path, data: bytes) -> Metadata:
@@ -71,6 +74,7 @@ def parse_metadata(path: Path, data: bytes) -> Metadata:
         _annotated_length(document.values.get("annotations")) - top.count("core:offset"),
         top.count("core:trailing_bytes"), top.text("core:dataset"), top.text("core:sha512"),
         top.text("core:hw") or top.text("core:recorder") or None,
+        top.text("cispr:radio"), max(top.number("cispr:bandwidth") or 0, 0) or None,
     )  # fmt: skip
 
 
