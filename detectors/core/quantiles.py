@@ -1,4 +1,4 @@
-"""Quantiles by sorting. NumPy's own are several times slower on short rows, and import much."""
+"""Quantiles and distinct values by sorting. NumPy's own are slower, and import much."""
 
 from typing import Any
 
@@ -9,6 +9,12 @@ from numpy.typing import NDArray
 def quantile(values: NDArray[Any], share: float) -> NDArray[Any]:
     """The nearest value, along the last axis."""
     return np.asarray(np.sort(values)[..., int(share * (values.shape[-1] - 1) + 0.5)])
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """Ascending, each once. The row holds no NaN."""
+    ordered = np.sort(values)
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
 
 
 def weighted_quantile(values: NDArray[Any], weights: NDArray[Any], share: float) -> float:

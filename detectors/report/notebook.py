@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from detectors.bench.measuring import judge, labelled
+from detectors.bench.measuring import judge
 from detectors.bench.setup import make_setup
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.verdict import Verdict
@@ -44,7 +44,7 @@ _SHOWN: "WeakKeyDictionary[Artist, list[tuple[Verdict, str]]]" = WeakKeyDictiona
 
 def as_html(result: Spectrum | Verdict) -> str:
     """With no script and no Matplotlib, so that it also shows in a saved notebook."""
-    verdict = labelled(as_verdict(result))
+    verdict = as_verdict(result)
     chart = spectrum_chart(verdict)
     correction = verdict.spectrum.correction
     notes = [

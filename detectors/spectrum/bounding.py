@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from detectors.core.bounds import Bound
+from detectors.core.quantiles import distinct
 from detectors.core.ranges import Floats
 from detectors.spectrum.correcting import total_db
 from detectors.spectrum.spectrum import Source, Spectrum
@@ -48,7 +49,7 @@ def corrected_sources(spectrum: Spectrum) -> tuple[Source, ...]:
     """With the correction in their bounds, for where the record of the correction is lost."""
     if spectrum.correction is None or not any(each.bounds for each in spectrum.sources):
         return spectrum.sources
-    frequency = np.unique(spectrum.frequency)
+    frequency = distinct(spectrum.frequency)
     db = bound_correction(spectrum, frequency)
     # Only the points where the correction has moved, which keeps a bound small.
     moves = np.diff(np.round(db / _TABLE_TOLERANCE)) != 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.quantiles import distinct
 from detectors.core.ranges import Ranges
 from detectors.spectrum.spectrum import Spectrum
 
@@ -13,7 +14,7 @@ def beneath_wider(spectrum: Spectrum) -> NDArray[np.bool_]:
     """The grid points at which a wider filter's grid runs too. The others make one trace."""
     beneath = np.zeros(len(spectrum), bool)
     rbw = np.where(spectrum.step > 0, spectrum.rbw, np.nan)
-    for width in np.unique(rbw[rbw > 0])[1:]:
+    for width in distinct(rbw[rbw > 0])[1:]:
         wide, narrow = rbw == width, np.flatnonzero(rbw < width)
         grid, where = np.sort(spectrum.frequency[wide]), spectrum.frequency[narrow]
         above = np.minimum(grid.searchsorted(where), len(grid) - 1)
@@ -28,7 +29,7 @@ def layers(spectrum: Spectrum) -> list[Spectrum]:
     beneath = beneath_wider(spectrum)
     if not beneath.any():
         return [spectrum]
-    widths = np.unique(spectrum.rbw[beneath])[::-1]
+    widths = distinct(spectrum.rbw[beneath])[::-1]
     parts = (spectrum.take(beneath & (spectrum.rbw == width)) for width in widths)
     return [spectrum.take(~beneath), *(replace(part, coverage=_runs(part)) for part in parts)]
 

@@ -52,6 +52,9 @@ def open_cells(
     inside = (np.diff(edges) > 0) & within((edges[:-1] + edges[1:]) / 2, region)
     start, stop = edges[:-1][inside], edges[1:][inside]
     above = np.searchsorted(nodes, (start + stop) / 2)
+    lowest = min(min(piece.first, piece.last) for piece in line.pieces) + allowed
+    near = _ceilings(trace.curvature, nodes, levels, step, edges)[above] > lowest
+    start, stop, above = start[near], stop[near], above[near]
     left, right = np.maximum(above - 1, 0), np.minimum(above, len(nodes) - 1)
     # At the end of a run there is one neighbour, or a second one far beyond a gap.
     lone = nodes[right] - nodes[left] > 2.5 * step[left]
@@ -70,6 +73,16 @@ def open_cells(
     fine = measured & (width <= 1.01 * FINE_STEP * trace.rbw)
     is_open = (excess > allowed + 1e-6) & ~fine & ~over[left] & ~over[right]
     return Cells(start[is_open], stop[is_open], peak[is_open], excess[is_open])
+
+
+def _ceilings(
+    curvature: float, nodes: Floats, levels: Floats, step: Floats, edges: Floats
+) -> Floats:
+    """A generous bound below each node, and above the last, which rules out most cells cheaply."""
+    around = np.concatenate([edges[:1], nodes, edges[-1:]])
+    reach = np.maximum(np.diff(around), step.max())
+    higher = np.maximum(np.append(levels[0], levels), np.append(levels, levels[-1]))
+    return np.asarray(higher + (curvature and curvature * reach**2))
 
 
 def sine_between(

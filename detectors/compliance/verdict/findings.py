@@ -1,9 +1,10 @@
 """Everything that the readings show against a limit, and the highest emissions among them."""
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.ambient import Ambient
@@ -67,6 +68,14 @@ class Findings:
         if limit is not None:
             self.comparisons = compare(limit, self.traces, self.asked, rules.margin, self.ambient)
             self.scope = union(p for line in limit.lines for p in line_scope(line, self.asked))
+        ranked = (
+            _peaks_by_excess(trace, self.comparisons)
+            if limit
+            else _peaks_by_level(trace, self.asked)
+            for trace in self.traces
+        )
+        self._ranked = [(list[Peak](), rest) for rest in ranked]
+        """For each trace, the peaks that were asked for so far, and the rest."""
 
     @property
     def failing(self) -> bool:
@@ -74,7 +83,9 @@ class Findings:
 
     def peaks(self, count: int) -> list[Peak]:
         """Failures first, then by falling excess; without a limit, by falling level."""
-        peaks = [peak for trace in self.traces for peak in self._peaks_of(trace, count)]
+        for known, rest in self._ranked:
+            known += islice(rest, max(count - len(known), 0))
+        peaks = [peak for known, _ in self._ranked for peak in known[:count]]
         floor = max((peak.level for peak in peaks), default=0.0) - DYNAMIC_RANGE
         peaks.sort(key=lambda peak: -peak.rank)
         return [
@@ -109,36 +120,34 @@ class Findings:
             source=self.spectrum.label_near(peak.frequency, peak.detector),
         )
 
-    def _peaks_of(self, trace: Trace, count: int) -> list[Peak]:
-        comparisons = [c for c in self.comparisons if c.trace is trace]
-        if self.limit is None:
-            level, names = trace.first_measured(DETECTORS)
-            level[~within(trace.frequency, self.asked)] = np.nan
-            indices = distinct_peaks(trace, level, level, count)
-            return [self._peak(trace, i, level[i], None, names) for i in indices]
-        if not comparisons:
-            return []
-        excess = np.array([c.level - c.limit for c in comparisons])
-        rank = excess + _FAILING_FIRST * np.array([c.failing for c in comparisons])
-        worst = np.argmax(np.nan_to_num(rank, nan=-np.inf), axis=0), np.arange(excess.shape[1])
-        peaks = []
-        for index in distinct_peaks(trace, excess[worst], rank[worst], count):
-            comparison = comparisons[worst[0][index]]
-            own_rank = rank[worst[0][index], index]
-            peaks.append(self._peak(trace, index, own_rank, comparison, comparison.detector))
-        return peaks
 
-    def _peak(
-        self, trace: Trace, index: int, rank: float, worst: Comparison | None,
-        names: NDArray[np.str_],
-    ) -> Peak:  # fmt: skip
-        frequency = float(trace.frequency[index])
-        step = float(trace.step[index])
-        low = max([frequency - step, *trace.frequency[max(index - 1, 0) : index].tolist()])
-        high = min([frequency + step, *trace.frequency[index + 1 : index + 2].tolist()])
-        nearby = part_of(worst.seen if worst else self.scope, low, high)
-        allowed = intersect(nearby, trace.coverage or nearby)
-        rooms = (room for room in allowed if room[0] <= frequency <= room[1])
-        detector = str(names[index])
-        room = next(rooms, (frequency, frequency))
-        return Peak(trace, index, float(rank), worst, detector, trace.levels[detector], room)
+def _peaks_by_level(trace: Trace, asked: Ranges) -> Iterator[Peak]:
+    level, names = trace.first_measured(DETECTORS)
+    level[~within(trace.frequency, asked)] = np.nan
+    for index in distinct_peaks(trace, level, level):
+        yield _peak(trace, index, level[index], None, str(names[index]), asked)
+
+
+def _peaks_by_excess(trace: Trace, every: list[Comparison]) -> Iterator[Peak]:
+    comparisons = [c for c in every if c.trace is trace]
+    if not comparisons:
+        return
+    excess = np.array([c.level - c.limit for c in comparisons])
+    rank = excess + _FAILING_FIRST * np.array([c.failing for c in comparisons])
+    worst = np.argmax(np.nan_to_num(rank, nan=-np.inf), axis=0), np.arange(excess.shape[1])
+    for index in distinct_peaks(trace, excess[worst], rank[worst]):
+        own, own_rank = comparisons[worst[0][index]], rank[worst[0][index], index]
+        yield _peak(trace, index, own_rank, own, str(own.detector[index]), own.seen)
+
+
+def _peak(
+    trace: Trace, index: int, rank: float, worst: Comparison | None, detector: str, scope: Ranges
+) -> Peak:
+    frequency, step = trace.frequency.item(index), trace.step.item(index)
+    low = max([frequency - step, *trace.frequency[max(index - 1, 0) : index].tolist()])
+    high = min([frequency + step, *trace.frequency[index + 1 : index + 2].tolist()])
+    allowed = part_of(scope, low, high)
+    if part_of(trace.coverage, low, high) != ((low, high),):
+        allowed = intersect(allowed, trace.coverage or allowed)
+    room = next((r for r in allowed if r[0] <= frequency <= r[1]), (frequency, frequency))
+    return Peak(trace, index, float(rank), worst, detector, trace.levels[detector], room)

@@ -1,6 +1,7 @@
 """Telling distinct emissions apart from the skirts and ripples of one."""
 
 import bisect
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,13 @@ EXCURSION = 3.0
 """The dip in dB that must separate an emission from a higher one."""
 
 
-def distinct_peaks(trace: Trace, height: Floats, rank: Floats, count: int) -> list[int]:
-    """The indices of up to `count` peaks, by falling `rank`. NaN marks points to leave out."""
+def distinct_peaks(trace: Trace, height: Floats, rank: Floats) -> Iterator[int]:
+    """The indices of the peaks, by falling `rank`. NaN marks points to leave out."""
     points = np.flatnonzero(~np.isnan(height))
     if not len(points):
-        return []
+        return iter(())
     if not trace.on_grid.any():
-        return [int(i) for i in points[np.argsort(-rank[points], kind="stable")][:count]]
+        return iter(points[np.argsort(-rank[points], kind="stable")].tolist())
     # Each gap, and each end, becomes a point that is lower than everything.
     gaps = np.flatnonzero(np.diff(trace.frequency[points]) > 2.5 * trace.step[points][1:]) + 1
     places = np.r_[0, gaps, len(points)]
@@ -26,7 +27,7 @@ def distinct_peaks(trace: Trace, height: Floats, rank: Floats, count: int) -> li
     tops = np.flatnonzero((ranks[1:-1] > ranks[:-2]) & (ranks[1:-1] >= ranks[2:])) + 1
     tops = _prominent(tops, heights, ranks)
     ranked = np.insert(points, places, -1)[tops[np.argsort(-ranks[tops], kind="stable")]]
-    return _apart(trace, ranked.tolist(), count)
+    return _apart(trace, ranked.tolist())
 
 
 def _prominent(tops: NDArray[np.intp], heights: Floats, ranks: Floats) -> NDArray[np.intp]:
@@ -42,9 +43,8 @@ def _prominent(tops: NDArray[np.intp], heights: Floats, ranks: Floats) -> NDArra
     return tops
 
 
-def _apart(trace: Trace, ranked: list[int], count: int) -> list[int]:
+def _apart(trace: Trace, ranked: list[int]) -> Iterator[int]:
     """Without those within a bandwidth of a higher one, as a step in the limit makes."""
-    chosen: list[int] = []
     taken: list[float] = []
     for index in ranked:
         frequency = float(trace.frequency[index])
@@ -52,7 +52,4 @@ def _apart(trace: Trace, ranked: list[int], count: int) -> list[int]:
         neighbours = taken[max(place - 1, 0) : place + 1]
         if not any(abs(frequency - other) < trace.rbw for other in neighbours):
             taken.insert(place, frequency)
-            chosen.append(index)
-        if len(chosen) == count:
-            break
-    return chosen
+            yield index

@@ -12,6 +12,7 @@ from detectors.compliance.verdict.error_bounds import Readings
 from detectors.compliance.verdict.plan.rules import added_uncertainty
 from detectors.core.bounds import Bound
 from detectors.core.frozen import frozen
+from detectors.core.quantiles import distinct
 from detectors.core.ranges import Floats, Ranges
 from detectors.core.units import IMPULSE_PER_6DB_BANDWIDTH
 from detectors.spectrum.bounding import bound_correction, bound_groups
@@ -74,12 +75,13 @@ class Trace:
 
     def first_measured(self, detectors: Sequence[str]) -> tuple[Floats, NDArray[np.str_]]:
         """At each point, the level and the name of the first of `detectors` that has one."""
-        levels = np.full(len(self.frequency), np.nan)
-        names = np.full(len(self.frequency), "", "U5")
-        for detector in detectors:
-            if detector in self.levels:
-                fill = np.isnan(levels) & ~np.isnan(self.levels[detector])
-                levels[fill], names[fill] = self.levels[detector][fill], detector
+        count, measured = len(self.frequency), [name for name in detectors if name in self.levels]
+        if measured and not np.isnan(self.levels[measured[0]]).any():
+            return self.levels[measured[0]].copy(), np.broadcast_to(np.str_(measured[0]), count)
+        levels, names = np.full(count, np.nan), np.full(count, "", "U5")
+        for detector in measured:
+            fill = np.isnan(levels) & ~np.isnan(self.levels[detector])
+            levels[fill], names[fill] = self.levels[detector][fill], detector
         return levels, names
 
     def runs(self, chosen: Mask) -> Ranges:
@@ -100,7 +102,7 @@ def traces_of(
     spectrum: Spectrum, uncertainty: float | None = None, method: str = "other"
 ) -> list[Trace]:
     """With the CISPR 16-4-2 addition in their levels."""
-    widths = sorted(set(np.nan_to_num(spectrum.rbw).tolist()))
+    widths = distinct(np.nan_to_num(spectrum.rbw)).tolist()
     return [_trace(spectrum, width, uncertainty, method) for width in widths]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from detectors.core.quantiles import distinct
 from detectors.core.ranges import Floats
 from detectors.spectrum.spectrum import Spectrum
 
@@ -19,13 +20,13 @@ def thin(position: Floats, level: Floats, columns: int) -> Indices:
     gap = np.isnan(level)
     column = np.floor(np.clip(position * columns, -1, columns))
     edge = np.flatnonzero(gap[1:] != gap[:-1]) + 1
-    starts = np.union1d(np.flatnonzero(np.diff(column, prepend=-2)), edge)
+    starts = distinct(np.append(np.flatnonzero(np.diff(column, prepend=-2)), edge))
     group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(level)))
     kept = [np.array([0, len(level) - 1]), edge - 1, edge]
     for extreme in (np.fmax, np.fmin):
         hits = np.flatnonzero(level == extreme.reduceat(level, starts)[group])
         kept.append(hits[np.diff(group[hits], prepend=-1) > 0])
-    return np.unique(np.concatenate(kept))
+    return distinct(np.concatenate(kept))
 
 
 def with_gaps(spectrum: Spectrum, detector: str) -> tuple[Floats, Floats]:

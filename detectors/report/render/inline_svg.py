@@ -52,10 +52,11 @@ def _path(curve: Curve, chart: Chart) -> dict[str, Any]:
     alone = known if curve.style in ("points", "crosses") else isolated(y)
     starts = ~np.append(False, known[:-1])
     joined = known & ~alone
-    steps = zip(starts[joined], x[joined], y[joined], strict=True)
+    points = np.column_stack([x, y])
+    line = "".join(np.where(starts[joined], "M%.0f %.0f", " %.0f %.0f").tolist())
     return {
         "curve": curve,
-        "line": "".join(f"{'M' if start else ' '}{u:.0f} {v:.0f}" for start, u, v in steps),
+        "line": line % tuple(points[joined].ravel().tolist()),
         "dots": "".join(f"M{u:.0f} {v:.0f}h0" for u, v in zip(x[alone], y[alone], strict=True)),
         "dashes": _DASHES.get(curve.style, "none"),
     }
