@@ -22,14 +22,16 @@ def scan_channels(
     settings: ScanSettings,
     spectrogram: SpectrogramSink | None = None,
     progress: Progress | None = None,
+    room: int = 0,
 ) -> Spectrum:
     """With a `spectrogram`, which goes to a result file, the capture's file is hashed too."""
     channels = list(capture.each_channel())
     hashed = spectrogram is not None
     if len(channels) == 1:
         return scan_capture(
-            capture, settings, spectrogram=spectrogram, progress=progress, fingerprint=hashed
-        )
+            capture, settings, spectrogram=spectrogram, progress=progress, fingerprint=hashed,
+            room=room,
+        )  # fmt: skip
     from detectors.spectrum.merge.conductors import MOST_CONDUCTORS
     from detectors.spectrum.merge.merging import merge
 
@@ -39,6 +41,7 @@ def scan_channels(
         scan_capture(
             channel, settings, spectrogram=shared, fingerprint=hashed and not number,
             progress=progress and partial(_part, progress, number, len(channels)),
+            room=room // len(channels),
         )
         for number, channel in enumerate(channels)
     ]  # fmt: skip

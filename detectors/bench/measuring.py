@@ -37,6 +37,8 @@ from detectors.text.tables.hints import file_of
 Progress = Callable[[float, float | None], None]
 SpectrumLike = Spectrum | Verdict | StrPath
 
+_ROOM_FOR_FINAL = 48 << 20
+"""Bytes in which the scan keeps what the final measurement would otherwise read again."""
 _MOST_COMPRESSED = 1 << 24
 """Samples. A longer capture is larger than its spectrogram, which is then slow to compress."""
 
@@ -59,7 +61,7 @@ def measure(
     short = not capture.sequential and len(capture) * capture.segments <= _MOST_COMPRESSED
     storing = nullcontext() if output is None else ResultWriter(output, inputs, compress=short)
     with kept_when_stopped(capture), storing as writer:
-        scanned = scan_only(capture, setup, writer, progress)
+        scanned = scan_only(capture, setup, writer, progress, _ROOM_FOR_FINAL)
         verdict = judge(scanned, setup)
         capture.refuse_changed()
         spectrum = writer.finish(verdict.spectrum) if writer else verdict.spectrum
@@ -73,12 +75,13 @@ def scan_only(
     setup: Setup,
     spectrogram: SpectrogramSink | None = None,
     progress: Progress | None = None,
+    room: int = 0,
 ) -> Spectrum:
     """The corrected readings on the grid, before any final measurement."""
     from detectors.bench.channels import scan_channels
 
     with kept_when_stopped(capture):
-        spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress)
+        spectrum = scan_channels(capture, setup.scan_for_limit, spectrogram, progress, room)
     capture.refuse_changed()
     return _with_setup(spectrum, setup)
 

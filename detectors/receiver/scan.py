@@ -37,13 +37,17 @@ def scan_capture(
     spectrogram: SpectrogramSink | None = None,
     progress: Progress | None = None,
     fingerprint: bool = False,
+    room: int = 0,
 ) -> Spectrum:
-    """The highest readings over the capture's segments; `fingerprint` also hashes its file."""
+    """The highest readings over the capture's segments; `fingerprint` also hashes its file.
+
+    `room` is the bytes that may be held to spare the first final measurement a second pass.
+    """
     path = sample_file(capture) if fingerprint else None
     hashing = Fingerprint(path) if path else None
     try:
         with Workers(settings.threads) as workers:
-            run = partial(_scan, capture, settings, workers, spectrogram, progress)
+            run = partial(_scan, capture, settings, workers, spectrogram, progress, room)
             spectrum = _until_ctrl_c(run, capture, workers) if capture.sequential else run()
         if hashing:
             source = replace(spectrum.sources[0], sha256=hashing.result())
@@ -74,8 +78,9 @@ def _scan(
     workers: Workers,
     sink: SpectrogramSink | None,
     progress: Progress | None,
+    room: int,
 ) -> Spectrum:
-    receiver = Receiver(capture, settings)
+    receiver = Receiver(capture, settings, room)
     plan = plan_sweeps(receiver.tunings, settings)
     detectors, warnings = _defined_detectors(plan, settings)
     jobs = receiver.jobs(plan)
@@ -130,7 +135,7 @@ class _FinalMeasurement:
         filters = [(self._band(frequency, rbw), rbw) for frequency, rbw in pairs]
         plan = plan_exact(receiver.tunings, frequencies, filters, slack=0.25)
         with Workers(receiver.settings.threads) as workers:
-            levels = receiver.measure(receiver.jobs(plan), len(filters), self._detectors, workers)
+            levels = receiver.measure_finally(plan, self._detectors, workers)
         return Spectrum(frequencies, levels, LEVEL_UNITS[capture.unit][0], plan.rbw, plan.step)
 
     def _band(self, frequency: float, rbw: float) -> Band:
