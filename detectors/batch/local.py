@@ -4,11 +4,9 @@ The standard pools will not do: one dead worker breaks them, they cannot say whi
 and they run a caller's script again unless it guards its main code.
 """
 
-import os
 import pickle
 import queue
 import subprocess
-import sys
 from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
@@ -16,12 +14,7 @@ from dataclasses import replace
 
 from detectors.batch.records import Answer, Job, Task, failure
 from detectors.core.cores import available_cores
-
-# Ctrl-C reaches every process of the terminal, and is the coordinator's to answer.
-_START = (
-    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "from detectors.batch.worker import serve; serve()"
-)
+from detectors.core.processes import start_server
 
 
 def share_cores(cores: int, tasks: int) -> list[int]:
@@ -75,7 +68,8 @@ class _Worker:
     def take(self, task: Task) -> None:
         if self._process is None or self._process.poll() is not None:
             self.close()
-            self._process, self._unsent = self._start(), [self._job]
+            self._process = start_server("detectors.batch.worker", self._threads)
+            self._unsent = [self._job]
         self._unsent.append(task)
 
     def answer(self, task: Task) -> Answer:
@@ -107,18 +101,3 @@ class _Worker:
         if process:
             with suppress(OSError), process:
                 process.kill()
-
-    def _start(self) -> "subprocess.Popen[bytes]":
-        # BLAS and Arrow would each start a thread per core in every worker.
-        limits = {"OMP_NUM_THREADS": str(self._threads)}
-        limits |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
-        python, environment = sys.executable, {**os.environ, **limits, "PYTHONPATH": path}
-        if sys.platform == "win32" and sys.prefix != sys.base_prefix:
-            # A virtual environment's python.exe only launches the process that we must control.
-            python = getattr(sys, "_base_executable", python)
-            environment["__PYVENV_LAUNCHER__"] = sys.executable
-        return subprocess.Popen(
-            [python, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-            env=environment,
-        )  # fmt: skip

@@ -1,5 +1,6 @@
 """A local worker process: a job and then tasks come on its input, and answers go out."""
 
+import gc
 import os
 import pickle
 import queue
@@ -18,6 +19,7 @@ def serve() -> None:
         os.dup2(nothing.fileno(), 0)
     messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, messages), daemon=True).start()
+    gc.set_threshold(50_000)  # Imports and scans make many objects and little garbage.
     from detectors.batch.work import process
 
     def receive() -> Any:

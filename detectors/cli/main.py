@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from detectors.cli.common.console import (
     BAD_INPUT,
@@ -13,6 +13,7 @@ from detectors.cli.common.console import (
     print_error,
     printing_notices,
 )
+from detectors.cli.common.head_start import head_start
 from detectors.cli.common.scanning import read_plain, run_plain
 from detectors.core.errors import InputError
 from detectors.core.keyword_errors import flags_in_errors
@@ -38,9 +39,8 @@ def build_app(only: str | None = None) -> "typer.Typer":
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        plain = read_plain(arguments[1:]) if arguments[:1] == ["scan"] else None
         with flags_in_errors(), printing_notices():
-            if plain:
+            if plain := _plain_scan(arguments):
                 run_plain(plain)
             else:
                 _run_with_typer(arguments)
@@ -75,6 +75,10 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
+def _plain_scan(arguments: list[str]) -> dict[str, Any] | None:
+    return read_plain(arguments[1:]) if arguments[:1] == ["scan"] else None
+
+
 def _run_with_typer(arguments: list[str]) -> None:
     import typer
 
@@ -96,7 +100,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # Imports make many objects and no garbage.
     allow_any_encoding()
-    status = run(sys.argv[1:])
+    with head_start(_plain_scan(sys.argv[1:])):
+        status = run(sys.argv[1:])
     gc.freeze()  # Spares the exit a search of every object for cycles.
     sys.exit(status)
 

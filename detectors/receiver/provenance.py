@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import threading
 import zlib
 from pathlib import Path
 
@@ -11,33 +10,6 @@ from detectors.receiver.levels import to_db
 from detectors.spectrum.spectrum import Source
 
 _PROBES, _PROBE_SAMPLES = 9, 256
-
-
-class Fingerprint:
-    """Hashes a file on a thread of its own while the scan runs."""
-
-    def __init__(self, path: Path) -> None:
-        self._digest: str | None = None
-        self._wanted = True
-        self._thread = threading.Thread(target=self._hash, args=(path,), daemon=True)
-        self._thread.start()
-
-    def result(self) -> str | None:
-        self._thread.join()
-        return self._digest
-
-    def abandon(self) -> None:
-        self._wanted = False
-
-    def _hash(self, path: Path) -> None:
-        digest, buffer = hashlib.sha256(), memoryview(bytearray(4 << 20))
-        try:
-            with path.open("rb", buffering=0) as file:
-                while self._wanted and (size := file.readinto(buffer)):
-                    digest.update(buffer[:size])
-        except OSError:
-            return  # The scan reports a file that it cannot read.
-        self._digest = digest.hexdigest()
 
 
 def sha256_of(path: Path) -> str:

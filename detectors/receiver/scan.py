@@ -10,6 +10,7 @@ import numpy as np
 
 from detectors.capture.capture import Capture
 from detectors.core.errors import CaptureError, SettingsError
+from detectors.core.files.fingerprint import fingerprint_of
 from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Floats
 from detectors.core.units import LEVEL_UNITS, format_hz
@@ -20,7 +21,7 @@ from detectors.receiver.engine.workers import Workers
 from detectors.receiver.health import dc_spike, dwell, scan_warnings
 from detectors.receiver.health.checks import examine
 from detectors.receiver.pattern.learning import Learner
-from detectors.receiver.provenance import Fingerprint, describe_source, sample_file, spot_check
+from detectors.receiver.provenance import describe_source, sample_file, spot_check
 from detectors.receiver.ranges import requested_ranges
 from detectors.receiver.receiver import Progress, Receiver
 from detectors.receiver.settings import DEFAULT_DETECTORS, ScanSettings
@@ -44,7 +45,7 @@ def scan_capture(
     `room` is the bytes that may be held to spare the first final measurement a second pass.
     """
     path = sample_file(capture) if fingerprint else None
-    hashing = Fingerprint(path) if path else None
+    hashing = fingerprint_of(path) if path else None
     try:
         with Workers(settings.threads) as workers:
             run = partial(_scan, capture, settings, workers, spectrogram, progress, room)

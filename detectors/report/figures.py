@@ -1,6 +1,5 @@
 """`--plot`: any result as a PNG, SVG or PDF picture."""
 
-import io
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -11,14 +10,12 @@ from typing import TYPE_CHECKING, Any
 from detectors.core.errors import OutputError
 from detectors.core.files.outputs import StrPath, refuse_inputs, replacing
 from detectors.core.notices import Notice
+from detectors.report.painter import paint
 
 if TYPE_CHECKING:
     from detectors.report.charts.chart import Chart
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_WIDTH, _MARGIN, _TYPE_SIZE = 720.0, 12.0, 9.5
-_DPI = 150
-_FOOTNOTE = "Pre-compliance measurement · cispr-detectors"
 
 
 def check_plot_path(
@@ -84,24 +81,9 @@ def save_charts(
 ) -> tuple[Notice, ...]:
     """One picture with the charts below each other."""
     check_plot_path(path)
-    from detectors.report.charts.chart import MUTED
-    from detectors.report.render.fonts import Lettering
-    from detectors.report.render.pdf_page import ChartFrame, PdfPage, house_style
-
     if title:
         charts = [replace(charts[0], title=title), *charts[1:]]
-    plot_height = {1: 280.0, 2: 200.0}.get(len(charts), 140.0)
-    frames = [ChartFrame(chart, _WIDTH - 2 * _MARGIN, plot_height, _TYPE_SIZE) for chart in charts]
-    heights = [frame.height(chart) + _MARGIN for frame, chart in zip(frames, charts, strict=True)]
-    lettering, top = Lettering(viewer_draws=Path(path).suffix.lower() == ".svg"), _MARGIN
-    with house_style(), lettering.quietly(), replacing(path, inputs) as partial:
-        sheet = PdfPage(_WIDTH, round(sum(heights) + 1.5 * _MARGIN), lettering)
-        for chart, frame, height in zip(charts, frames, heights, strict=True):
-            sheet.chart(chart, _MARGIN, top, frame)
-            top += height
-        right = _MARGIN + frames[0].left + frames[0].plot_width
-        sheet.text(right, top - 8, _FOOTNOTE, 7, MUTED, ha="right")
-        picture = io.BytesIO()  # Matplotlib's PDF writer hides a failed write behind its own error.
-        sheet.figure.savefig(picture, format=Path(path).suffix.lower()[1:], dpi=_DPI)
-        partial.write_bytes(picture.getbuffer())
-    return lettering.notices
+    with replacing(path, inputs) as partial:
+        picture, notices = paint(charts, Path(path).suffix.lower()[1:])
+        partial.write_bytes(picture)
+    return notices

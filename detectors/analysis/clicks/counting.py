@@ -21,6 +21,7 @@ from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.reasons.limit_warnings import limit_doubts, unconfirmed_warnings
 from detectors.core import options
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.files.fingerprint import Fingerprint
 from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
 from detectors.core.outcome import blocking, overall
@@ -29,7 +30,7 @@ from detectors.receiver.bands import BANDS
 from detectors.receiver.envelope import stream_envelope
 from detectors.receiver.health import timing
 from detectors.receiver.health.checks import capture_warnings
-from detectors.receiver.provenance import Fingerprint, describe_source, sample_file
+from detectors.receiver.provenance import describe_source, sample_file
 from detectors.receiver.ranges import usable_range
 
 STANDARD_FREQUENCIES = (150e3, 500e3, 1.4e6, 30e6)
