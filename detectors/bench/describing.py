@@ -65,10 +65,15 @@ def _equipment(item: Any) -> Equipment:
         if len(parts) <= len(hints):
             parts = {}  # A part was given twice.
     if not parts.get("name") or not parts.keys() <= set(_EQUIPMENT_KEYS):
+        written = item
+        if isinstance(item, Mapping):
+            written = MARK.join(f"{key}={value}" for key, value in item.items())
         raise SettingsError(
-            f"--equipment {str(item)[:80]} is not possible; give a name, and any of serial, "
+            f"--equipment {str(written)[:80]} is not possible; give a name, and any of serial, "
             "calibrated and due, as in LISN::serial=123::calibrated=2026-03-01::due=2027-03-01."
         )
+    if isinstance(parts.get("serial"), float):  # 2.10 has become 2.1.
+        raise SettingsError(f"--equipment {parts['name']}: write its serial number in quotes.")
     return Equipment(**{key: _text(value, "equipment") for key, value in parts.items()})
 
 

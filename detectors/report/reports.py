@@ -118,7 +118,7 @@ def document_of(entries: Sequence[Entry], title: str | None = None) -> Document:
         blocks += closing_blocks(details, [entry.details.date])
     closing = list(closing_blocks(shared, [entry.details.date for entry in entries]))
     if closing and len(entries) > 1:
-        blocks.append(Heading("All results", major=True))
+        blocks.append(Heading("Common to all results", major=True))
     titles = {entry.title for entry in entries}
     written = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")
     return Document(

@@ -132,6 +132,8 @@ def test_equipment_from_a_flag():
     )  # fmt: skip
     with pytest.raises(InputError, match="calibrated and due"):
         detectors.merge([flat()], equipment="LISN::colour=red")
+    with pytest.raises(InputError, match="in quotes"):
+        detectors.merge([flat()], equipment=[{"name": "LISN", "serial": 2.10}])
 
 
 LINE, NEUTRAL = {601e3: 70, 1e6: 50}, {601e3: 55, 1e6: 64}
@@ -160,6 +162,8 @@ def test_line_and_neutral_have_a_trace_and_a_table_each(tmp_path, together):
     traces = [each for each in page.charts[0]["curves"] if each["name"].endswith(", AV")]
     highest = {each["name"].split()[0].strip(","): max(each["y"]) for each in traces}
     assert highest == pytest.approx({"Line": 80, "Neutral": 74}, abs=0.4)
+    detectors.write_report([port, port], tmp_path / "two.html")
+    assert "B, Neutral" in (tmp_path / "two.html").read_text(encoding="utf-8")
 
 
 def test_which_inputs_of_a_merge_are_kept(tmp_path):

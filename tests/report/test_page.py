@@ -84,6 +84,15 @@ def page(browser, results, tmp_path_factory):  # noqa: F811
     assert not errors(browser)
 
 
+def test_long_text_neither_squashes_a_plot_nor_pushes_a_column_off_the_page(show, results):
+    labels = [word for letter in "甲乙丙" for word in ("--label", letter * 40)]
+    equipment = f"Scope::serial={'9' * 300}::due=2020-01-01"
+    page = show(*[results / "before.h5"] * 3, *labels, "--equipment", equipment)
+    assert page.all(".nsewdrag")[0].rect["height"] > 300
+    widths = "[...document.querySelectorAll('.scroll')].map(e => e.scrollWidth - e.clientWidth)"
+    assert not any(page.value(widths))
+
+
 def test_the_page_draws_itself_from_one_file(show, results, tmp_path):
     page = show(results / "slow.h5", *STORED.values())
     events = [json.loads(each["message"])["message"] for each in page.driver.get_log("performance")]

@@ -58,7 +58,7 @@ def verdict_blocks(verdict: Verdict, prefix: str = "") -> Iterator[Block]:
         yield Heading("Emissions")
         yield tables.emission_table(with_conductor_names(verdict), verdict.rules.margin, prefix)
         yield Paragraph(table_key(verdict.unit, verdict.limit is not None))
-    yield from _conductor_blocks(verdict, chart.x)
+    yield from _conductor_blocks(verdict, chart.x, prefix)
     yield from tables.warning_section(w for w in verdict.warnings if w not in verdict.reasons)
     if spectrogram := spectrogram_chart(spectrum):
         yield Heading("Spectrogram")
@@ -71,14 +71,15 @@ def verdict_blocks(verdict: Verdict, prefix: str = "") -> Iterator[Block]:
     yield from tables.source_section(spectrum.sources)
 
 
-def _conductor_blocks(verdict: Verdict, x: Axis) -> Iterator[Block]:
+def _conductor_blocks(verdict: Verdict, x: Axis, prefix: str) -> Iterator[Block]:
     """On the same axes, so that they compare at a glance."""
     named = named_conductors(verdict.spectrum)
     listings = [conductor_listing(verdict, conductor) for _, conductor in named]
     charts = [untitled(spectrum_chart(listing)) for listing in listings]
     for (name, _), listing, chart in zip(named, listings, charts, strict=True):
         low, high = min(each.y.low for each in charts), max(each.y.high for each in charts)
-        yield Heading(": ".join(filter(None, (name, conclusion(listing)))))
+        whose = f"{prefix}, {name}" if prefix else name
+        yield Heading(": ".join(filter(None, (whose, conclusion(listing)))))
         yield replace(chart, x=x, y=replace(chart.y, low=low, high=high), compact=True)
         if listing.emissions:
             yield tables.emission_table(listing.emissions, verdict.rules.margin)

@@ -169,8 +169,19 @@
     return { data: traces, layout, config: CONFIG };
   }
 
+  // Long names give the legend a row each, which would take their height from the plot.
+  const USUAL_LEGEND = 70;
+  function makeRoom(plot) {
+    const extra = (plot.querySelector(".legend")?.getBBox().height ?? 0) - USUAL_LEGEND;
+    if (extra <= 0) return null;
+    plot.style.height = `${plot.clientHeight + extra}px`;
+    return Plotly.Plots.resize(plot);
+  }
+
   const draw = (plot, chart) =>
-    Plotly.newPlot(plot, figure(plot, chart)).then(() => followView(plot, chart, mostTicks(plot)));
+    Plotly.newPlot(plot, figure(plot, chart))
+      .then(() => makeRoom(plot))
+      .then(() => followView(plot, chart, mostTicks(plot)));
 
   // The bench app draws the same figures itself, and fetches their points anew for each view.
   window.cisprCharts = { figure, quantity };
