@@ -3,6 +3,7 @@
 import datetime
 import difflib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,11 @@ def load_config(path: StrPath) -> dict[str, Any]:
                 f"{path}: {written} = {repr(value)[:60]} is not possible; give {description}."
             )
         if option.kind == "file":
+            if any(re.search(r"[\b\t\n\f\r]", split_name(item)[0]) for item in items):
+                raise SettingsError(
+                    f"{path}: in {written}, a backslash was read as an escape; write a Windows "
+                    "path in single quotes or with forward slashes."
+                )
             items = [_beside(Path(path).parent, key, item) for item in items]
         flags[key] = items if option.many else items[0]
     return flags

@@ -125,6 +125,12 @@ def test_only_raster_images_are_embedded(config, tmp_path):
         detectors.write_report(flat(), tmp_path / "logo.png", config=config)
 
 
+def test_a_windows_path_in_double_quotes_is_explained(tmp_path):
+    (tmp_path / "c.toml").write_text(r'photo = "photos\bench.jpg"')
+    with pytest.raises(InputError, match="single quotes"):
+        detectors.merge([flat()], config=tmp_path / "c.toml")
+
+
 def test_equipment_from_a_flag():
     given = ["LISN, 50 µH::serial=7::due=2027-01-01", "Scope::2026-01-01"]
     assert detectors.merge([flat()], equipment=given).details.equipment == (
