@@ -11,11 +11,15 @@ _KIWI = re.compile(r"\d{8}t\d{6}z_(\d+)_")
 # Universal Radio Hacker writes the decimal point as an underscore or a comma.
 _URH = re.compile(r"-(\d+(?:[_,.]\d+)?)([kmg]?)hz-(\d+(?:[_,.]\d+)?)([kmg]?)sps")
 _QUANTITY = re.compile(
-    r"(?<![a-z0-9.,])(?:(?P<label>fc|cf|freq|center|centre|fs|sr|rate|bw)[=_-]?)?"
+    r"(?<![a-z0-9.,])(?:(?P<label>fc|cf|freq|center|centre|fs|sr|rate|[rv]?bw|span)[=_-]?)?"
     r"(?P<number>\d+(?:[.,]\d+)?(?:e\d{1,2})?)(?:(?P<prefix>[kmg])(?P<decimals>\d*))?"
     r"(?P<unit>hz|sps)?(?![a-z0-9])"
 )
-_LABELS = {"fs": "rate", "sr": "rate", "rate": "rate", "bw": "bandwidth"}
+_LABELS = dict.fromkeys(("fs", "sr", "rate"), "rate") | dict.fromkeys(
+    ("bw", "rbw", "vbw", "span"), "bandwidth"
+)
+_LOWEST_CENTER = 0.01
+"""As a share of the rate. No radio tunes so low, so `50Hz` or `9kHz` is something else."""
 
 
 @frozen
@@ -27,8 +31,8 @@ class Tuning:
 
 
 def tuning_from_name(name: str, *, iq: bool = True, known_rate: float | None = None) -> Tuning:
-    """`known_rate` keeps a rate written as `2.4M` from being taken for the centre."""
-    name = name.lower()
+    """`known_rate` keeps a rate written as `2.4M` or `4MHz` from being taken for the centre."""
+    written, name = name, name.lower()
     if match := _GQRX.search(name):
         return Tuning(float(match[2]), float(match[1]))
     if match := _URH.search(name):
@@ -36,6 +40,9 @@ def tuning_from_name(name: str, *, iq: bool = True, known_rate: float | None = N
     found: dict[str, set[float]] = {}
     for match in _QUANTITY.finditer(name):
         role = _role(match)
+        # `3m` is a distance and `40m` a radio band, unless the name is rtl_433's in small letters.
+        if role in ("m", "2m4") and match[0] in written and not re.search(r"\dm_\d+k", name):
+            continue
         if role and (not match["decimals"] or match["number"].isdecimal()):
             number = match["number"] + (f".{match['decimals']}" if match["decimals"] else "")
             found.setdefault(role, set()).add(_hertz(number, match["prefix"] or ""))
@@ -45,7 +52,9 @@ def tuning_from_name(name: str, *, iq: bool = True, known_rate: float | None = N
         found.setdefault("center", {float(match[1])})
     # rtl_433 writes the centre in M and the rate in k; 2M4 is whichever the name lacks.
     rates = found.get("rate") or found.get("k")
-    centers = found.get("center") or found.get("hz") or found.get("m", set()) - {known_rate}
+    lowest = _LOWEST_CENTER * (known_rate or _only(rates) or 0)
+    in_hertz = {each for each in found.get("hz", ()) if each >= lowest} - {known_rate}
+    centers = found.get("center") or in_hertz or found.get("m", set()) - {known_rate}
     if centers:
         rates = rates or found.get("2m4")
     elif rates or known_rate:

@@ -13,6 +13,7 @@ from tests.capture.damage import assert_survives_damage
     ("name", "rate", "center"),
     [
         ("g001_433.92M_250k.cu8", 250e3, 433.92e6),
+        ("g001_433.92m_250k.cu8", 250e3, 433.92e6),
         ("g017_868M_1024k.cs16", 1024e3, 868e6),
         ("x_868.625M_2M4_issue48.cu8", 2.4e6, 868.625e6),
         ("x_433M92_250k.cu8", 250e3, 433.92e6),
@@ -35,6 +36,14 @@ from tests.capture.damage import assert_survives_damage
 )
 def test_names_give_the_tuning_unless_ambiguous(name, rate, center):
     assert tuning_from_name(name) == Tuning(rate, center)
+
+
+@pytest.mark.parametrize(
+    "stem", ["gps_10ms_4MHz", "dut_3m", "band_40m", "cable_1m5", "mains_50Hz", "rbw_120kHz"]
+)
+def test_other_numbers_in_a_name_are_no_centre(stem):
+    assert tuning_from_name(f"{stem}.cu8", known_rate=4e6).center is None
+    assert tuning_from_name(f"{stem}_100MHz.cu8", known_rate=4e6).center == 100e6
 
 
 def test_a_rate_in_the_name_is_not_taken_for_the_centre():

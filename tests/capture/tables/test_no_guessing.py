@@ -114,3 +114,36 @@ def test_a_simulators_pauses_and_repeated_times_are_no_damage(tmp_path, titles, 
     assert open_capture(path, channel=2).unit == "A"
     ramp = np.arange(len(capture)) / capture.sample_rate * 1e5
     assert samples(path)[40:-40] == pytest.approx(ramp[40:-40], abs=1e-4)
+
+
+@pytest.mark.parametrize("line", ["values are mV", "mV", "CH1 unit,mV", "CH1,mV", "Voltage,mV"])
+def test_a_unit_that_belongs_to_no_number_is_asked_about(tmp_path, line):
+    path = save(tmp_path, f"{line}\nsaved by hand\nTime,CH1\n" + rows("{t:g},{ma:.1f}"))
+    with pytest.raises(CaptureError, match="volts per unit"):
+        open_capture(path)
+    np.testing.assert_allclose(samples(path, scale=1e-3), FIRST, atol=1e-4)
+
+
+@pytest.mark.parametrize("line", ["Range,50,mV", "Ripple 20 mV", "Operator,NA", "contact us"])
+def test_other_words_are_no_units(tmp_path, line):
+    path = save(tmp_path, f"{line}\nsaved by hand\nTime,CH1\n" + rows("{t:g},{a}"))
+    np.testing.assert_allclose(samples(path), FIRST, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("line", "code"), [("Acquire,Peak Detect", "peak-detect"), ("Acq Type,Average", "averaged")]
+)
+def test_acquisition_modes_by_other_names(tmp_path, line, code):
+    text = f"Acquisition Time,12:00\n{line}\nTime,CH1\n" + rows("{t:g},{a}")
+    assert codes(open_capture(save(tmp_path, text))) == [code]
+
+
+def test_a_stated_low_pass_filter_ends_the_usable_band(tmp_path):
+    for stated, bandwidth in (("1.4e+05", 140e3), ("2e+08", None)):
+        text = f"Model,MSO2014\nFilter Frequency,{stated}\nTIME,CH1\n" + rows("{t:g},{a}")
+        assert open_capture(save(tmp_path, text)).bandwidth == bandwidth
+
+
+def test_an_fft_is_no_input(tmp_path):
+    path = save(tmp_path, "Time,Math FFT,CH1\n" + rows("{t:g},{b},{a}"))
+    assert open_capture(path).channels == ("CH1",)

@@ -12,7 +12,11 @@ from detectors.text.numbers import clean, is_number
 
 # A unit that belongs to no number, such as `values in mV`; not `ripple 20 mV`, nor `ms/div`.
 _LOOSE_UNIT = re.compile(r"(?:[(\[/:=]|\bin |\bunits? )\s*([^\W\d]{2,12})\b(?!/)")
+# Elsewhere in a line only the exact symbol counts, as `NA`, `MS` and `contact us` are no units.
+_SYMBOL = re.compile(r"(?<![\w/])(?:[mμuk]V|[mμu]A|[mμn]s|(?<=[,;\t])us)(?![\w/])")
+_QUANTITY = re.compile(r"\d[\s,;\"]*[^\W\d]+")
 _MULTIPLIER = re.compile(r"(?i)\W*(y\W?(mult|inc)\w*|multiplier|scale factor|volts? per \w+)\W+\d")
+_CHANNEL = re.compile(r"(?i)\bch(annel)? ?\d\b")
 _MOST_NUMERIC_SETTINGS = 20
 
 
@@ -24,7 +28,8 @@ def require_accounted(
     clock = source.clock
     timed = options.sample_rate or "interval" in layout.settings or "rate" in layout.settings
     for line in map(clean, layout.unexplained):
-        units = (parse_unit(word) for word in _LOOSE_UNIT.findall(line))
+        rest = _QUANTITY.sub("", _CHANNEL.sub("CH", line))
+        units = map(parse_unit, (*_LOOSE_UNIT.findall(line), *_SYMBOL.findall(rest)))
         bases = {u.base for u in units if u and (u.factor not in (1, 60) or u.base[:2] == "dB")}
         in_levels = any(base.startswith("dB") for base in bases)
         if source.assumed and options.scale is None:

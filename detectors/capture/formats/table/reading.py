@@ -77,13 +77,15 @@ def _channel(body: Body, layout: Layout, source: Input, timing: Timing) -> Chann
             segment.quantum = quantum
     resampling = timing.resampling
     notices = _notices(layout, len(timing.runs[0]))
+    low_pass = layout.settings.number("low pass", "Hz")  # Tektronix's FilterVu.
+    bandwidth = low_pass if low_pass and low_pass < (timing.rate or 0) / 2 else None
     return Channel(
         source.name,
         segments,
         timing.rate,
         source.unit,
         center=layout.settings.number("center", "Hz") if len(source.columns) == 2 else None,
-        bandwidth=resampling.bandwidth if resampling else None,
+        bandwidth=resampling.bandwidth if resampling else bandwidth,
         warnings=(resampling.notice, *notices) if resampling else tuple(notices),
     )
 

@@ -23,6 +23,7 @@ _CURRENT_NAME = re.compile(
 _CODES_NAME = re.compile(r"(?i).*\b(codes?|counts?|lsb)\b.*|adc")
 _DIGITAL_NAME = re.compile(r"(?i)(ch\d_)?(d|dio|digital|pod|la) ?\d+(\W+d?\d+)?|digital.*")
 _ENVELOPE_NAME = re.compile(r"(?i).*(peak detect|envelope|(\b|_|\d)(min|max)(imum)?\b).*")
+_FFT_NAME = re.compile(r"(?i)(math\d?[ _:]*)?fft\b.*")
 _LONGEST_STEP = 0.01
 """In seconds. A larger step in an untitled column is rather that of a sawtooth wave."""
 _IQ_NAMES = (("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary"))
@@ -207,10 +208,11 @@ def _is_no_input(name: str) -> bool:
 
 def _analog(path: Path, inputs: Sequence[Input]) -> list[Input]:
     """Logic lines, min/max envelopes and FFT traces are not inputs."""
-    analog = [each for each in inputs if not (_is_no_input(each.name) or each.unit[:2] == "dB")]
+    spectra = [each for each in inputs if each.unit[:2] == "dB" or _FFT_NAME.fullmatch(each.name)]
+    analog = [each for each in inputs if not (_is_no_input(each.name) or each in spectra)]
     if analog:
         return analog
-    if any(each.unit[:2] == "dB" for each in inputs):
+    if spectra:
         raise scope_faults.spectrum_export(path)
     if any(_ENVELOPE_NAME.fullmatch(each.name) for each in inputs):
         raise scope_faults.peak_detect(path)

@@ -23,13 +23,15 @@ _SPELLINGS = {
     "source": "source|channel(?!\\W*\\d)",
     "points": "point format|pt fmt",
     "kind": "waveform type|sourcetype",
-    "mode": "acquisition mode|acquire mode|acq mode|decimationmode|tracearithmetics",
+    "mode": "acq(?:uisition|uire)? (?:mode|type)|acq(?:uisition|uire)?(?=\\W+(?:aver|peak|env))"
+    "|decimationmode|tracearithmetics",
+    "low pass": "filter frequency",
     "values per time": "interleavedtracecount",
     "coding": "signalformat",
     "gating": "gating",
     "codes follow": "waveform data",
     "other": "(?:vertical|horizontal|probe|trigger|serial|firmware|software) \\w+|labels?"
-    "|zero index|yzero|y(?:offset|position)|filter frequency|note",
+    "|zero index|yzero|y(?:offset|position)|note",
 }
 _KEYS = {
     name: re.compile(
