@@ -14,6 +14,7 @@ from detectors.spectrum.flattening import flattened, throughout
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
 from detectors.spectrum.transducer_doubts import (
+    COLUMN_ASSUMED,
     DECIBELS_ASSUMED,
     SIGN_ASSUMED,
     table_doubts,
@@ -72,7 +73,7 @@ def as_measured(spectrum: Spectrum) -> Spectrum:
         )  # fmt: skip
 
     measured = without_doubts(throughout(spectrum, remove), SIGN_ASSUMED)
-    return without_doubts(measured, DECIBELS_ASSUMED)
+    return without_doubts(without_doubts(measured, DECIBELS_ASSUMED), COLUMN_ASSUMED)
 
 
 def total_db(frequency: Floats, transducers: Sequence[Transducer], offset: float) -> Floats:

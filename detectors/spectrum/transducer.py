@@ -43,6 +43,8 @@ class Transducer:
     """Its file may hold plain ratios."""
     radio: RadioRecord | None = field(default=None, compare=False)
     """Of a radio's calibration. A result keeps it in its sources, not in its tables."""
+    unread_db: float | None = None
+    """The most that its file's other columns add, if they are in the signal path too."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

@@ -14,6 +14,7 @@ from detectors.spectrum.transducer import Transducer
 
 SIGN_ASSUMED = "sign-assumed"
 DECIBELS_ASSUMED = "decibels-assumed"
+COLUMN_ASSUMED = "column-assumed"
 DROPPED = "transducer-dropped"
 
 _POINTS = 128
@@ -37,6 +38,8 @@ def table_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
             doubts.append(_other_sign(table))
         if table.decibels_assumed:
             doubts.append(_as_ratio(table))
+        if table.unread_db:
+            doubts.append(_other_columns(table, table.unread_db))
     return doubts
 
 
@@ -58,6 +61,17 @@ def _as_ratio(table: Transducer) -> Doubt:
     highest = np.abs(meant) if table.sign_assumed else meant
     low, high = (replace(table, db=tuple(each - taken)) for each in (highest, meant))
     return Doubt(notice, _bound(notice, "low", low, 1) + _bound(notice, "high", high, -1))
+
+
+def _other_columns(table: Transducer, db: float) -> Doubt:
+    message = (
+        f"{table.name} has further columns of up to {db:.1f} dB, which were not applied. Add "
+        "::column=NUMBER to the file's name, and give the file once for each column that is in "
+        "the signal path."
+    )
+    notice = Notice.of(COLUMN_ASSUMED, message, spare_pass=True)
+    flat = replace(table, frequency=table.span, db=(db, db))
+    return Doubt(notice, _bound(notice, "low", flat, 1))
 
 
 def dropped_subject(table: Transducer) -> str:

@@ -34,10 +34,12 @@ from detectors.text.tables.block import (
 from detectors.text.tables.hints import PLACE, parse_hints
 from detectors.text.tables.levels import DETECTOR_KEY, LEVELS, in_our_unit, stated_unit
 from detectors.text.tables.reading import only_block, read_blocks
+from detectors.text.tables.settings import setting
 from detectors.text.tables.titles import detector_in
 
 _EXAMPLE = "start the file with a line such as: Frequency (MHz),QP (dBuV),AV (dBuV)"
 _END = re.compile(r"(?i)stop|end|(?<![a-z])to\b")
+_NOT_DBUV = re.compile(r"(?i)\bdB ?\(?([uμµ](A|V ?/ ?m)|m|mV|pW)\b")
 _START = re.compile(r"(?i)start|begin|from")
 
 
@@ -100,6 +102,13 @@ def _doubts(block: Block, columns: list[_Column], axes: list[Floats]) -> Iterato
         yield "frequency-unit-assumed"
     if not any(column.unit or (column.levels >= 0).any() for column in columns):
         yield "limit-unit-assumed"
+    lines = [" ".join(row.cells) for row in block.header]
+    other_detector = any(column.detector is None for column in columns) and any(
+        detector_in(line) not in (None, "qp") for line in lines
+    )
+    other_unit = not any(column.unit for column in columns) and any(map(_NOT_DBUV.search, lines))
+    if other_detector or other_unit:
+        yield "limit-heading-ignored"
 
 
 def _has_bands(block: Block) -> bool:
@@ -183,6 +192,12 @@ def _bands(block: Block, axes: list[Floats], first: _Column, last: _Column) -> I
         yield from _pieces(block, row, first, span, levels)
 
 
+def _distance(block: Block) -> float | None:
+    written = " ".join(setting(block.header, r"((test|measur\w+) )?distance")[:2])
+    metres = re.fullmatch(r"([\d.,]+) ?m", written)
+    return (block.table.value(metres[1]) or None) if metres else None
+
+
 def _pieces(
     block: Block, row: int, column: _Column, span: tuple[float, float], levels: Floats
 ) -> Iterator[Piece]:
@@ -192,9 +207,11 @@ def _pieces(
     first, last = levels.tolist()
     slope = "linear" if first != last and is_linear(block) else None
     width = block.bandwidth_column
-    bandwidth = None if width is None else block.value(block.rows[row], width, EMPTY)
+    bandwidth = (
+        block.quantity("rbw") if width is None else block.value(block.rows[row], width, EMPTY)
+    )
     if bandwidth is not None and not bandwidth >= 1:
         bandwidth = None
     yield from make_pieces(
-        place, column.detector or "qp", span, (first, last), bandwidth, None, slope
+        place, column.detector or "qp", span, (first, last), bandwidth, _distance(block), slope
     )

@@ -148,7 +148,7 @@ def _replacement_warnings(
         f"the stored transducer {table.name} was taken out, as the given ones replace it; "
         "name it too if it was in the signal path."
         for table in Counter(stored.transducers) - Counter(transducers)
-        if not (table.sign_assumed or table.decibels_assumed)
+        if not (table.sign_assumed or table.decibels_assumed or table.unread_db)
         or all(table.name != each.name for each in transducers)
     ]
     if stored.offset and stored.offset != offset:

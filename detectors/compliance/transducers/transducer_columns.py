@@ -1,5 +1,7 @@
 """Which column of which table holds a transducer's factor."""
 
+import re
+
 import numpy as np
 
 from detectors.compliance.transducers.transducer_kinds import RETITLE, factors
@@ -10,6 +12,8 @@ from detectors.text.tables.reading import choose_table
 
 _ROUNDING = 0.1
 """In dB. Two columns that differ by no more say the same, as one in ohms and one in dBΩ."""
+
+_BESIDE_THE_PATH = re.compile(r"(?i)\bnf\b|p1 ?db|ip3|balance|symmetr|ripple|flatness|deviation")
 
 _Place = tuple[Block, int]
 
@@ -34,6 +38,18 @@ def factor_column(blocks: list[Block]) -> _Place:
             "name to choose one."
         )
     return first
+
+
+def unread_db(block: Block, column: int) -> float | None:
+    """The most that other columns may add, whose titles name only a part: `LISN (dB)`, `Total`."""
+    taken, most = block.values(column), 0.0
+    for other in () if block.hints.columns else block.value_columns:
+        text = block.titles[other].text
+        is_db = re.search(r"(?i)db(?![a-z/])|total|gesamt", text) and not kind_of(text)
+        if other != column and is_db and not _BESIDE_THE_PATH.search(text):
+            values = np.abs([block.table.value(cell) or 0.0 for cell in block.cells(other)])
+            most += values.max() if np.abs(values - np.abs(taken)).max() > _ROUNDING else 0
+    return float(most) if most > _ROUNDING else None
 
 
 def _rank(block: Block, column: int) -> int:

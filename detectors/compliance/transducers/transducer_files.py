@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from detectors.compliance.transducers.transducer_columns import factor_column
+from detectors.compliance.transducers.transducer_columns import factor_column, unread_db
 from detectors.compliance.transducers.transducer_kinds import factors, may_be_ratio
 from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
 from detectors.core.errors import LimitError
@@ -43,7 +43,13 @@ def load_transducer(path: StrPath) -> Transducer:
     table = _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
     ratio = unit == "dB" and may_be_ratio(block, column)
     radio = calibration_record(name, text) if unit == CALIBRATION else None
-    return replace(table, sign_assumed=assumed or None, decibels_assumed=ratio or None, radio=radio)
+    return replace(
+        table,
+        sign_assumed=assumed or None,
+        decibels_assumed=ratio or None,
+        radio=radio,
+        unread_db=unread_db(block, column),
+    )
 
 
 def _refuse_disorder(block: Block, frequency: Floats) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from detectors.compliance.transducers.transducer_words import kind_of
+from detectors.compliance.transducers.transducer_words import AMPLIFIER, kind_of
 from detectors.core.ranges import Floats
 from detectors.spectrum.transducer import CALIBRATION
 from detectors.text.headings import parse_unit
@@ -30,7 +30,8 @@ _DIPOLE_GAIN = 2.15
 _NEEDS_TITLE = ("calibration", "magnetic", "antenna gain", "antenna", "impedance", "clamp", "gain")
 _PLAINLY_GAIN = re.compile(r"(?i)gain|s ?21|transmission")
 """Under any other word for a gain, a table has always opened. It gets the warning instead."""
-_RATIO = re.compile(r"\bratio\b|verh(ä|ae)ltnis|\brapport\b|倍率|分圧比|分压比")
+_HEADED_ANTENNA = re.compile(r"(?i)\W*antenn\w* ?fa[ck]tor")
+_RATIO = re.compile(r"\b(ratio|numeric)\b|verh(ä|ae)ltnis|\brapport\b|倍率|分圧比|分压比")
 _VENDOR_MARKS = re.compile(r"(?i)amplitude correction|rs_transducerfactor")
 # By the unit that an analyser shows with the table switched on.
 _VENDOR_KINDS = {
@@ -52,8 +53,14 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
     kind = _vendor_kind(block) or kind_of(title.text)
     if in_ohms and block.hints.unit:
         kind = "impedance"
+    if (
+        kind == "factor"
+        and not (block.hints.sign or block.hints.unit)
+        and _is_antennas(block, title)
+    ):
+        kind = "antenna"
     kind = _with_sign(block, "" if kind == "other" else kind)
-    if block.hints.sign == "loss" and np.median(values) < _NEGATIVE:
+    if block.hints.sign == "loss" and _is_negative(values):
         values = -values  # A loss is as often written as the negative gain.
     _refuse_other_units(block, title, kind)
     _refuse_doubt(block, title, kind)
@@ -65,10 +72,33 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
         megahertz = np.maximum(block.frequency(block.axis_of(column)), 1) / 1e6
         values = values + _DIPOLE_GAIN * ("dbd" in title.text.lower())
         values = values - 20 * np.log10(megahertz) - ANTENNA_GAIN_TO_FACTOR
-    # A factor is added by definition, but a negative one is often a raw S21.
-    assumed = not kind or (kind == "factor" and bool(values.min() < _NEGATIVE))
-    assumed |= kind == "loss" and bool(np.median(values) < _NEGATIVE)
+    assumed = not block.hints.sign and _is_sign_open(block, title, kind, values)
     return (0.0 - values if kind in _SUBTRACTED else values), _UNITS.get(kind, "dB"), assumed
+
+
+def _is_antennas(block: Block, title: Title) -> bool:
+    """A column titled just `Factor`, under a first line that says which factor."""
+    heading = " ".join(block.header[0].cells) if block.header else ""
+    is_bare = title.name.lower() in ("factor", "faktor")
+    return is_bare and bool(_HEADED_ANTENNA.match(heading))
+
+
+def _is_negative(values: Floats) -> bool:
+    """A cable or a low-pass filter may be near 0 dB in most rows, so the largest value decides."""
+    return bool(values.min() < min(_NEGATIVE, -values.max()) or np.median(values) < _NEGATIVE)
+
+
+def _is_sign_open(block: Block, title: Title, kind: str, values: Floats) -> bool:
+    if kind == "loss":
+        return _is_negative(values)
+    if kind == "correction":
+        return bool(re.search(r"(?i)(?<![a-z])s ?21", title.text)) and _is_negative(values)
+    if kind == "factor":
+        # It is added by definition, but a negative one is often a raw S21.
+        said = (kind_of(" ".join(row.cells)) for row in block.header)
+        to_subtract = AMPLIFIER.search(title.name) or any(each in _SUBTRACTED for each in said)
+        return bool(values.min() < _NEGATIVE or to_subtract)
+    return not kind
 
 
 def may_be_ratio(block: Block, column: int) -> bool:

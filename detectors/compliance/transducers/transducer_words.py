@@ -5,17 +5,19 @@ import re
 _GAIN = (
     r"gain|\bs ?21\b|transmission(?! ?(loss|s?d[äa]e?mpf|sverlust))|verst(ä|ae|a)rk|gewinn"
     r"|ganancia|guadagno|ganho|versterking|förstärk|forsterk|forstærk|vahvistus|wzmocnien|zisk"
-    r"|zesílen|kazanç|усилени|підсиленн|利得|ゲイン|増幅|增益|이득|게인"
+    r"|zesílen|amplifica(tion|ción|zione|ção)|erősítés|câștig|放大"
+    r"|kazanç|усилени|підсиленн|利得|ゲイン|増幅|增益|이득|게인"
 )
 _LOSS = (
     r"loss|att[eé]n|\bil\b|d(ä|ae|a)mpf|verlust|\bpertes?\b|affaibliss|p[eé]rdid|perdit|\bperda"
-    r"|atenua|demping|verlies|dämpning|vaimennus|tłumien|\bstrat[ay]|útlum|kayb|kayıp|потер"
+    r"|atenua|demping|verlies|dämpning|vaimennus|tłumien|\bstrat[ay]|útlum|csillapít|pierder|插损"
+    r"|kayb|kayıp|потер"
     r"|затухан|ослаблен|втрат|損失|ロス|減衰|损耗|损失|損耗|衰减|衰減|손실|감쇠"
 )
 _PART = r"\b(re|im|real|imag\w*)\b"
 # The first that matches a title decides. Titles are in small letters, with u for µ.
 _KINDS = {
-    "other": r"phase|deg\b|°(?! ?c)|angle|\b(ang|arg|delay)\b|[(\[]rad[)\]]|v?swr|return"
+    "other": r"phase|deg\b(?! ?c\b)|°(?! ?c)|angle|\b(ang|arg|delay)\b|[(\[]rad[)\]]|v?swr|return"
     rf"|{_PART}.*\bs ?\d\d|\bs ?\d\d.*{_PART}"
     r"|isolation|uncert|unsicher|toleran|noise|\bs ?(11|22|33|44)\b|rückfluss|位相|相位",
     "calibration": r"dbuv ?/ ?(db)?fs|dbfs.*dbuv|dbuv.*dbfs",
@@ -39,7 +41,7 @@ _KINDS = {
     "factor": r"fa[ck]t|vdf|division|offset|係数|系数",
     "unclear": r"amplifier|preamp|\blna\b|response",
 }
-AMPLIFIER = re.compile(r"(?i)amp|lna")
+AMPLIFIER = re.compile(r"(?i)(?<![a-z])(pre-?)?amp(?!litud)|lna")
 
 
 def kind_of(text: str) -> str:

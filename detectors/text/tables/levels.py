@@ -16,9 +16,11 @@ LEVELS = {
     "dBm": ("dBuV", 90), "dBW": ("dBuV", 120), "W": ("dBuV", 120),
     "dBuV/m": ("dBuV/m", 0), "dBuA/m": ("dBuA/m", 0), "dBFS": ("dBFS", 0), "dBpW": ("dBpW", 0),
 }  # fmt: skip
-DETECTOR_KEY = r"(trace |scan |final )?(detector|detect(or)? type|det( type)?|detection)( mode)?"
+DETECTOR_KEY = r"(trace |scan |final )?(d[eé]te[ck]t(or|eur|ion)?|det)( type| mode| function)?"
 _UNIT_KEY = r"(y[- ]?(axis)?|level|ampl\w*|data|trace|rf|power|vertical)? ?units?"
-_IMPEDANCE_KEY = r"((rf )?input|ref\w*|system) ?(imp\w*\.?|z)( corr\w*)?|impedance|z0|zin"
+_IMPEDANCE_KEY = (
+    r"((rf )?input|ref\w*|system) ?(imp\w*\.?|z)( corr\w*)?|(eingangs)?imp[eé]dan(ce|z)|z0|zin"
+)
 
 
 def declared_unit(block: Block) -> str:
@@ -59,4 +61,5 @@ def _impedance(block: Block) -> float:
         return abs(ohms)
     # Many code pages lose the Ω, and an "RF Input" may also be a connector's number.
     written = (block.setting(key) for key in (_IMPEDANCE_KEY, "rf input", "input"))
-    return 75.0 if any(re.search(r"(?<![\d.])75(?!\d)", each) for each in written) else 50.0
+    titled = any(re.search(r"(?i)\b75 ?(ohm|Ω)", title.text) for title in block.titles)
+    return 75.0 if titled or any(re.search(r"(?<![\d.])75(?!\d)", w) for w in written) else 50.0

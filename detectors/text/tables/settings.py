@@ -7,10 +7,12 @@ from detectors.text.headings import parse_measure
 from detectors.text.numbers import clean, is_number
 from detectors.text.rows import Row
 
+_COUPLING = re.compile(r"(?i)[(\[]?\b(auto|man(ual)?|coupled)\b[)\]]?|^#")
+
 
 def setting(rows: Sequence[Row], name: str) -> tuple[str, ...]:
     """What follows the last key that matches the pattern `name`; empty if there is none."""
-    key = rf"(?i)[#!%/\s]*(?:{name})\s*(?:[(\[](?P<unit>\w+)[)\]])?"
+    key = rf"(?i)[#!%/\s]*(?:{name})\s*(?:(?:[(\[]|(?:in |_|/)?(?=[kMG]?Hz\b))(?P<unit>\w+)[)\]]?)?"
     alone = re.compile(key + r"\s*[:=]?")
     # Without a colon only one word is a value: "RBW Filter Gaussian" is another key.
     with_value = re.compile(key + r"(?:\s*[:=,;\t]\s*|\s+(?=\S+$|\d))(?P<value>.+)")
@@ -31,7 +33,10 @@ def first_setting(rows: Sequence[Row], name: str) -> str:
 def quantity(rows: Sequence[Row], name: str, decimal: str | None = ".") -> float | None:
     """A setting such as `RBW;9000;Hz` or `RBW: 9 kHz`, in its base unit."""
     cells = [cell for cell in setting(rows, name) if cell]
-    for text in (" ".join(cells[:2]), *cells[:1], *(f"{cell}Hz" for cell in cells[:1])):
+    # Keysight marks a value that was set by hand with #.
+    cells = [bare for cell in cells if (bare := _COUPLING.sub("", cell).strip())]
+    first = re.findall(r"^[\d.,]+ ?[kMG]?Hz\b", "".join(cells[:1]))  # Of `1kHz VBW:3kHz`.
+    for text in (" ".join(cells[:2]), *cells[:1], *(f"{cell}Hz" for cell in cells[:1]), *first):
         if measure := parse_measure(text, decimal or "."):
             return measure[0]
     return None

@@ -14,6 +14,7 @@ _MISSING_FACTOR = {
     "dBuA/m": "the loop antenna's magnetic factor (dBS/m)",
     "dBpW": "the absorbing clamp's factor (dBpW/µV)",
 }
+_SAY_UNIT = {"dBuA": "::unit=dBohm", "dBuV/m": "::unit=dB/m (or ::unit=dBi for a gain)"}
 _CALIBRATION = "the receiver's calibration (`cispr calibrate` makes it; or give --scale)"
 
 
@@ -26,6 +27,8 @@ def refuse_other_unit(unit: str, limit: Limit) -> None:
     remedy = f"choose a limit in {display_unit(unit)}, or check the probe and the transducers"
     if missing:
         remedy = f"add {' and '.join(missing)} with --transducer"
+    if unit == "dBuV" and limit.unit in _SAY_UNIT:
+        remedy += f". If a table that you gave holds it, add {_SAY_UNIT[limit.unit]} to its name"
     raise LimitError(
         f"the readings are in {display_unit(unit)} but {limit.name} is in "
         f"{display_unit(limit.unit)}; {remedy}."

@@ -19,10 +19,14 @@ from detectors.text.tables.block import HERTZ_ASSUMED
 _NEGLIGIBLE = 0.1
 """In dB."""
 _LOOKS_LIKE_MHZ = 6e3
+_SAY = "To say otherwise, add a hint such as ::detector=pk, ::unit=dBuA or ::kHz to its name."
 _DOUBTS = {
     "frequency-unit-assumed": HERTZ_ASSUMED,
     "limit-unit-assumed": "Its levels are all negative and name no unit. They are read as dBµV, "
     "but they may be dBm. Add ::unit=dBm or ::unit=dBuV to the file's name.",
+    "limit-heading-ignored": "The text above its table names a detector or a unit that its "
+    "titles do not, and that was not applied. Add one such as ::detector=pk or ::unit=dBuA to the "
+    "file's name.",
 }
 
 
@@ -30,7 +34,7 @@ def about_the_limit(findings: Findings, limit: Limit) -> Iterator[Notice]:
     """`limit` is as it was given, and that of the findings as it was applied."""
     rules = findings.rules
     if limit.path and limit.assumed:
-        yield Notice.of("limit-assumed", f"{limit.path}: {limit.assumed}")
+        yield Notice.of("limit-assumed", f"{limit.path}: {limit.assumed} {_SAY}")
     yield from unconfirmed_warnings(limit)
     if rules.distance:
         yield from _distance(limit, rules.distance, findings.scope)

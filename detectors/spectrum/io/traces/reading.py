@@ -20,13 +20,18 @@ from detectors.spectrum.io.traces.trace_grid import with_grid
 from detectors.spectrum.io.traces.trace_settings import setting_warnings
 from detectors.spectrum.spectrum import Source, Spectrum
 from detectors.text.decoding import MEBIBYTE
+from detectors.text.headings import parse_measure
 from detectors.text.tables.block import LOWEST_TOP_OF_LEVELS, NO_READING, Block
 from detectors.text.tables.hints import Hints
 from detectors.text.tables.layout import find_blocks, is_marker_table
 from detectors.text.tables.reading import LayoutError, choose_table, read_blocks
 
 SIZE_LIMIT = 32 * MEBIBYTE
-_RBW = r"(actual )?rbw|res(olution|\.)? ?(bw|bandwidth)|if ?(bw|bandwidth)"
+_RBW = (
+    r"(actual )?rbw|(res(olution)?|if|meas(urement)?)\.?[ _]?(b/?w|bandwidth)"
+    r"|(auflöse|mess|zf-?)bandbreite"
+)
+_RBW_NOTE = re.compile(r"(?i)(?<!/)\bRBW[\s:=]*(\d[\d.]* ?[kM]?Hz)\b")
 
 
 def read_trace(path: str, hints: Hints, given_rbw: float | None) -> Spectrum:
@@ -123,7 +128,7 @@ def _stated_bandwidths(block: Block, frequency: Floats) -> Floats:
     # An R&S receiver lists its scan ranges, each with a start, a stop and a bandwidth.
     starts = [i for i, row in enumerate(block.header) if re.match(r"(?i)scan \d+", row.cells[0])]
     if not starts:
-        return np.full(len(frequency), block.quantity(_RBW) or np.nan)
+        return np.full(len(frequency), _only_bandwidth(block) or np.nan)
     rbw = np.full(len(frequency), np.nan)
     for first, end in zip(starts, [*starts[1:], None], strict=True):
         scan = replace(block, header=block.header[first:end])
@@ -131,6 +136,14 @@ def _stated_bandwidths(block: Block, frequency: Floats) -> Floats:
         if low is not None and high is not None and width:
             rbw[(frequency >= low) & (frequency <= high)] = width
     return rbw
+
+
+def _only_bandwidth(block: Block) -> float | None:
+    """It may also follow other text in a line of the header, or in a column's title."""
+    texts = [*(" ".join(row.cells) for row in block.header), *(each.text for each in block.titles)]
+    noted = {parse_measure(each) for text in texts for each in _RBW_NOTE.findall(text)}
+    only = noted.pop() if len(noted) == 1 else None
+    return block.quantity(_RBW) or (only[0] if only else block.quantity(r"filter (bw|bandwidth)"))
 
 
 def _source(path: str, block: Block) -> Source:

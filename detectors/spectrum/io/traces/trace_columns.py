@@ -8,7 +8,8 @@ import numpy as np
 
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats
-from detectors.spectrum.io.traces.trace_detectors import detector_named, judged_as
+from detectors.spectrum.io.traces.trace_detectors import UNRELIABLE, detector_named, judged_as
+from detectors.spectrum.io.traces.trace_settings import MODE_KEY, lowering_switch
 from detectors.text.headings import Unit
 from detectors.text.tables.block import NO_READING, Block
 from detectors.text.tables.levels import (
@@ -32,7 +33,7 @@ _NO_LEVEL = re.compile(
 )
 _LEVEL = re.compile(r"(?i)trace|level|pegel|amp|mag|power|reading|value|result|max|min|^y\d?$")
 _MAYBE_LIMIT = re.compile(r"(?i)\bclass [a-d1-5]\b")
-_MODE_KEY = r"trace (mode|type|function)"
+_LOWERING_MODE = re.compile(r"(?i)min(imum)?[ _-]?hold|(trace |video )?(avg|averag(e|ing))")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def level_columns(block: Block) -> tuple[list[Column], list[Notice]]:
         file_unit, assumed = _unit(block, column, values)
         levels, unit = _levels(block, values, file_unit)
         position = traces.index(column) if column in traces else 0
-        mode = _of_trace(block, _MODE_KEY, position) or _titled_mode(block.titles[column].name)
+        mode = _mode(block, column, position)
         for written, own in _by_detector(block, column, position, levels):
             detector, notices = judged_as(block, written, mode)
             found.append(Column(detector, own, unit, (*notices, *assumed)))
@@ -98,14 +99,18 @@ def _by_detector(
     """The detector as written, with its levels. A list of results may name one in each row."""
     title = block.titles[column]
     beside = [i for i, each in enumerate(block.titles) if re.fullmatch(r"(?i)det\w*\.?", each.name)]
-    if detector_named(title.text):
-        yield title.text, levels
+    numbered = _numbered(block, column, "det(ector)?( type| mode)?")
+    stated = _of_trace(block, DETECTOR_KEY, position) or " ".join(dict.fromkeys(numbered))
+    if named := detector_named(title.text):
+        # A script may title any trace "Peak", whereas the header is the instrument's.
+        contradicted = named == "pk" and detector_named(stated) == UNRELIABLE
+        yield stated if contradicted else title.text, levels
     elif beside:
         cells = np.array(block.cells(beside[0]))
         for written in dict.fromkeys(cells.tolist()):
             yield written, np.where(cells == written, levels, np.nan)
     else:
-        yield _of_trace(block, DETECTOR_KEY, position), levels
+        yield stated, levels
 
 
 def _of_trace(block: Block, key: str, position: int) -> str:
@@ -116,8 +121,24 @@ def _of_trace(block: Block, key: str, position: int) -> str:
     return cells[0] if len(cells) == 1 else "".join(cells[position : position + 1])
 
 
-def _titled_mode(name: str) -> str:
-    return name if re.search(r"(?i)(?<![a-z])min(imum|hold)?(?![a-z])", name) else ""
+def _numbered(block: Block, column: int, key: str) -> list[str]:
+    """Settings like `Trace 2 Mode`: this column's, or every trace's if its title has no number."""
+    own = re.search(r"(?i)trace ?([1-6A-F])\b", f"{block.titles[column].name} {block.label}")
+    values = (
+        block.setting(f"trace ?{each}[ _]{key}") for each in (own[1] if own else "123456ABCDEF")
+    )
+    return list(filter(None, values))
+
+
+def _mode(block: Block, column: int, position: int) -> str:
+    """Any word for a mode that lowers the readings, wherever it stands; else the stated mode."""
+    name = block.titles[column].name
+    if re.search(r"(?i)(?<![a-z])min(imum|hold)?(?![a-z])", name):
+        return name
+    others = (*_numbered(block, column, "(mode|type)"), *map(block.setting, ("mode", "trace")))
+    stated = _of_trace(block, MODE_KEY, position)
+    lowering = "" if stated else next(filter(_LOWERING_MODE.fullmatch, others), "")
+    return lowering or lowering_switch(block) or stated
 
 
 def _unit(block: Block, column: int, values: Floats) -> tuple[Unit, tuple[Notice, ...]]:

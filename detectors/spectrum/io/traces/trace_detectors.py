@@ -51,7 +51,7 @@ def _low_reading_warnings(block: Block, detector: str, written: str, mode: str) 
     name, causes = block.table.name, []
     if detector == UNRELIABLE:
         causes.append(f"its {written} detector can miss peaks")
-    if re.search(r"(?i)av(g|er)|min", mode) and detector in ("pk", "qp", UNRELIABLE):
+    if re.search(r"(?i)av(g|er)|min|smooth", mode) and detector in ("pk", "qp", UNRELIABLE):
         causes.append(f"its trace mode ({mode}) lowers peaks")
     elif re.search(r"(?i)min", mode):
         causes.append(f"its trace mode ({mode}) keeps the lowest readings")

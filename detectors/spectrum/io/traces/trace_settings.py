@@ -12,19 +12,29 @@ from detectors.spectrum.spectrum import Spectrum
 from detectors.text.tables.block import HERTZ_ASSUMED, NO_READING, Block
 from detectors.text.tables.settings import setting
 
-_VBW = r"vbw|video (bw|bandwidth)"
+_VBW = r"vbw|video ?(b/?w|bandwidth|bandbreite)"
 _TABLE_KEYS = (
-    r"transducers?( factor| set)?", r"primary transducer", r"secondary transducer",
+    r"transducers?( factor| set| table)?", r"primary transducer", r"secondary transducer",
     r"transducer input ?1", r"transducer input ?2",
-    r"(amp\w* )?corrections?( state)?|ampcor", r"antenna( factor)?",
+    r"(amp\w* )?corrections?( ?\d)?( state)?|ampcor", r"antenna( factor)?",
 )  # fmt: skip
 _OFFSET_KEYS = (
-    r"(ref\w*\.? )?(level|ref\w*\.?|ampl\w*|fixed) offset", r"ext(ernal)?\.? (gain|atten\w*)",
+    r"(ref\w*\.? )?(level|ref\w*\.?|ampl\w*|fixed) offset", r"offset",
+    r"ext(ernal)?\.? ((pre)?amp\w* )?(gain|atten\w*)",
 )  # fmt: skip
 _MATH_KEYS = (r"(trace )?math( type| function)?", r"normali[sz]e", r"psd mode")
 _OFF = re.compile(
-    r"(?i)off|none|no|false|disabled?|n/?a|blank|[-\s]*|[-+]?[0.,]+(e[-+]?0+)? ?(dB)?"
+    r"(?i)off\b.*|none|no|false|disabled?|n/?a|blank|[-\s]*|[-+]?[0.,]+(e[-+]?0+)? ?(dB)?"
 )
+MODE_KEY = r"trace (mode|type|function)"
+_SWITCHES = {
+    "min hold": r"min(imum)?[ _-]?hold( state)?",
+    "averaging": r"(trace |video )?(avg|averag(e|es|ing))( state)?",
+    "smoothing": r"(trace )?smooth(ing)?( state)?",
+}
+_OVERLOAD_KEY = r"((if|rf|adc|input) )?(overload(ed)?|ovld?|overrange)|(meas )?uncal(ibrated)?"
+_OVERLOADED = re.compile(r"(?i)(if |rf |adc )?(overload|ovld?|ifovl)|(meas )?uncal")
+_ON = re.compile(r"(?i)on|yes|true|enabled?|1")
 
 
 def setting_warnings(block: Block, spectrum: Spectrum) -> Iterator[Notice]:
@@ -46,6 +56,20 @@ def setting_warnings(block: Block, spectrum: Spectrum) -> Iterator[Notice]:
             f"the video bandwidth of {name}, {format_hz(vbw)}, is under its resolution bandwidth "
             "and lowers pulses. Measure again with it three times as wide as that.",
         )
+    if not vbw and "pk" in spectrum and _ON.fullmatch(block.setting("video filter")):
+        yield Notice.of(
+            "video-bandwidth",
+            f"{name} was saved with the video filter on, which lowers pulses. Switch it off and "
+            "measure again.",
+        )
+    if _ON.fullmatch(block.setting(_OVERLOAD_KEY)) or _OVERLOADED.fullmatch(
+        block.setting("status|state|warning")
+    ):
+        yield Notice.of(
+            "trace-overload",
+            f"the instrument marked {name} as overloaded or uncalibrated. Add attenuation or "
+            "lengthen the sweep until the mark goes, and measure again.",
+        )
     if re.search(r"(?i)3 ?db", block.setting(r"rbw filter bw|filter type")):
         yield Notice.of(
             "filter-shape",
@@ -63,6 +87,17 @@ def setting_warnings(block: Block, spectrum: Spectrum) -> Iterator[Notice]:
             f"{name} was saved with trace math, normalising or a density display ({math[0]}), so "
             "its values may not be levels. Switch that off and measure again.",
         )
+
+
+def lowering_switch(block: Block) -> str:
+    """Min hold, averaging or smoothing, where the header has it as a switch and not as a mode."""
+    for name, key in _SWITCHES.items():
+        value = block.setting(key)
+        # Instruments list the count of averages even while another mode is chosen.
+        counts = (block.quantity(key) or 0) > 1 and not block.setting(MODE_KEY)
+        if counts or (_ON.fullmatch(value) and (value != "1" or name == "min hold")):
+            return name
+    return ""
 
 
 def _applied_corrections(block: Block) -> Iterator[str]:

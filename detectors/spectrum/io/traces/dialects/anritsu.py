@@ -2,10 +2,12 @@
 
 import re
 
+from detectors.text.numbers import parse_number
 from detectors.text.tables.reading import LayoutError
 
 _SECTION = re.compile(r"(?ms)^# Begin TRACE (\w) (Setup|Data)\b[^\n]*(.*?)(^# \2 Done|\Z)")
 _POINT = re.compile(r"(?i)P_\d+[\s=,;]+([^\s,;]+)[\s,;]+([^\s,;]+)[\s,;]*([kMG]?Hz)[\s,;]*")
+_C_IS_A_DIFFERENCE = 0x30 << 32
 
 
 def as_plain_table(text: str) -> str | None:
@@ -25,8 +27,24 @@ def as_plain_table(text: str) -> str | None:
             # Only code 0 is known. The detector's codes are not, so none is named.
             unit = " (dBm)" if re.fullmatch(r"0(\.0*)?", own.get("UNITS", "")) else ""
             lines += [f"Trace {trace}", *(f"{k},{own[k]},MHz" for k in ("RBW", "VBW") if k in own)]
+            lines += _meanings(trace, own)
             lines += [f"Frequency,Level{unit}", *map(",".join, points)]
     return "\n".join(lines)
+
+
+def _meanings(trace: str, settings: dict[str, str]) -> list[str]:
+    """Each trace states them all, or it would inherit those of the trace above it."""
+
+    def number(key: str) -> float:
+        written = settings.get(key, "")
+        return parse_number(written, "," if "," in written else ".") or 0.0
+
+    is_difference = trace == "C" and int(number("TRACE_STATUS")) & _C_IS_A_DIFFERENCE
+    return [
+        f"Ref Level Offset,{number('REF_LEVEL_OFFSET'):g} dB",
+        f"External Attenuation,{number('IMPEDANCE_LOSS') if number('IMPEDANCE') else 0:g} dB",
+        f"Trace Math,{'difference of A and B' if is_difference else 'Off'}",
+    ]
 
 
 def _settings(text: str) -> dict[str, str]:

@@ -1,0 +1,149 @@
+"""What stands above a table counts, however it is spelt, and a nearby word does not."""
+
+import pytest
+
+from detectors import InputError, check, load_limit, load_spectrum
+from detectors.compliance.transducers.transducer_files import load_transducer
+from tests.compliance.ideal_receiver import codes
+from tests.spectrum.test_trace_dialects import ANRITSU
+from tests.text.test_doubtful_tables import MAINS, flat, folder, outcome, saved  # noqa: F401
+
+ROWS = "".join(f"{150e3 + 4500 * k},-80\n" for k in range(201))
+
+
+def trace(header, title="Level (dBm)"):
+    return load_spectrum(saved(f"{header}\nFrequency (Hz),{title}\n{ROWS}"))
+
+
+def table(head, first, last=None, hints=""):
+    return load_transducer(saved(f"{head}\n0.1,{first}\n40,{last or first}\n") + hints)
+
+
+@pytest.mark.parametrize(
+    ("code", "lines"),
+    [
+        ("trace-detector", "Trace1 Type,Min Hold|Trace A Mode,Average|Mode,Min Hold|MinHold,True"),
+        ("trace-detector", "Trace Avg,100|Average State,On|Smoothing,On"),
+        ("video-bandwidth", "Video Filter:  On|Video B/W,100|VBW,Auto,1 kHz"),
+        ("trace-overload", "Overload,Yes|Status,OVLD|Meas Uncal,True"),
+        ("instrument-transducer", "Transducer Table,LISN|Ext Amp Gain,20|Offset,10 dB"),
+        (None, "Fixed Offset: Off,-010.0dB|Overload,No|Min Hold,Off|Average,1|Video Filter,Off"),
+        (None, "Trace Mode,Max Hold\nAverages,100|Average Count,100|Mode,Analyzer|Span/RBW,106"),
+    ],
+)
+def test_settings_of_a_trace(code, lines):
+    for line in lines.split("|"):
+        warnings = trace(f"RBW,9000\nDetector,Peak\n{line}").warnings
+        assert [each.code for each in warnings] == ([code] if code else []), line
+
+
+def test_a_numbered_setting_belongs_to_its_trace():
+    header = "RBW,9000\nDetector,Peak\nTrace 1 Mode,Max Hold\nTrace 2 Mode,Min Hold"
+    assert not trace(header, "Trace 1 (dBm)").warnings
+    assert list(codes(trace(header, "Trace 2 (dBm)").warnings)) == ["trace-detector"]
+
+
+@pytest.mark.parametrize("key", ["Detector", "Trace1 Detector", "Detektor", "Detector Function"])
+def test_the_headers_detector_wins_over_a_title(key):
+    assert "trace-detector" in codes(trace(f"RBW,9000\n{key},Sample", "Peak (dBm)").warnings)
+
+
+def test_bandwidths():
+    for line in (
+        "Resolution B/W,1000", "RBW Hz,1000", "RBW_kHz,1", "RBW:1kHz VBW:3kHz", "Meas BW,1 kHz",
+        "RBW,Auto,1 kHz", "RBW,1 kHz (Auto)", "RBW,#1 kHz", "Mains L1 with RBW = 1 kHz",
+    ):  # fmt: skip
+        assert set(trace(line).rbw) == {1000}, line
+    assert set(trace("", "Peak (dBm) RBW 1 kHz").rbw) == {1000}
+
+
+def test_75_ohms_in_a_title():
+    assert trace("", "Peak (dBm) 75 Ω")["pk"] == pytest.approx(28.7506, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("setting", "name", "code"),
+    [
+        ("REF_LEVEL_OFFSET=-10.000000", "A", "instrument-transducer"),
+        ("IMPEDANCE=1.000000\nIMPEDANCE_LOSS=7.500000", "A", "instrument-transducer"),
+        (f"TRACE_STATUS={0x27 << 32}.000000", "C", "trace-math"),
+        (f"TRACE_STATUS={0x27 << 32}.000000\nIMPEDANCE_LOSS=7.5", "A", None),
+    ],
+)
+def test_anritsu_settings(setting, name, code):
+    text = ANRITSU.replace("RBW=", f"{setting}\nRBW=").replace("TRACE A", f"TRACE {name}")
+    found = set(codes(load_spectrum(saved(text), detector="pk").warnings))
+    assert found == ({code} if code else set())
+
+
+def test_a_heading_says_which_factor():
+    head = "Antenna factors for:\nbiconical\nFrequency (MHz),Factor"
+    assert (table(head, 12).unit, table(head, 12).db) == ("dB/m", (12, 12))
+    assert table(head, 12, hints="::correction").unit == "dB"
+    assert table("Cable, for use with the antenna factor\nFrequency (MHz),Factor", 2).unit == "dB"
+
+
+def test_the_error_tells_how_to_make_a_table_an_antennas():
+    name = saved("Frequency (MHz),Gain (dB)\n0.1,5\n40,5\n", "antenna.csv")
+    with pytest.raises(InputError, match="::unit=dBi"):
+        check(flat(30), "cispr32-b-radiated-3m", transducer=name)
+    assert load_transducer(f"{name}::unit=dBi").unit == "dB/m"
+
+
+@pytest.mark.parametrize(
+    ("head", "db", "assumed"),
+    [
+        ("Preamplifier gain\nFrequency (MHz),Factor", 20, True),
+        ("Transfer impedance\nFrequency (MHz),Factor (dB)", 14, True),
+        ("Frequency (MHz),Preamp factor (dB)", 20, True),
+        ("Frequency (MHz),S21 correction (dB)", -10, True),
+        ("Frequency (MHz),S21 correction (dB)", 10, False),
+        ("Frequency (MHz),Amplitude factor (dB)", 10, False),
+        ("Frequency (MHz),Loss (dB) at 20 deg C", 1, False),
+    ],
+)
+def test_a_sign_that_the_text_leaves_open(head, db, assumed):
+    found = table(head, db)
+    assert (found.db[0], bool(found.sign_assumed)) == (db, assumed)
+
+
+@pytest.mark.parametrize("title", ["Amplification", "Amplificación", "Erősítés", "放大量"])
+def test_more_words_for_a_gain(title):
+    assert table(f"Frequency (MHz),{title}", 20).db == (-20, -20)
+
+
+def test_a_loss_that_shows_in_few_rows():
+    name = saved("Frequency (MHz),Loss (dB)\n0.1,0\n1,-0.01\n5,-0.02\n30,-6\n")
+    assert load_transducer(name).sign_assumed
+    assert load_transducer(f"{name}::loss").db[-1] == 6
+
+
+def test_a_column_that_is_left_out_withholds_a_pass():
+    name = saved("MHz,LISN (dB),Cable loss (dB)\n0.1,10,1\n40,10,1\n", "chain.csv")
+    assert outcome(flat(40), MAINS, stop="1M", transducer=name) == (
+        "inconclusive",
+        {"column-assumed"},
+    )
+    assert outcome(flat(30), MAINS, stop="1M", transducer=name)[0] == "pass"
+    check(flat(40), MAINS, stop="1M", transducer=name).spectrum.save("stored.h5")
+    assert outcome("stored.h5", MAINS, stop="1M", offset=0.5)[1] == {"column-assumed"}
+    both = [f"{name}::column=LISN::loss", f"{name}::column=Cable"]
+    verdict = check("stored.h5", MAINS, stop="1M", transducer=both)
+    assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(46 - 51))
+    assert "column-assumed" not in codes(verdict.warnings)
+    assert not table("MHz,Gain (dB),NF (dB)", "20,3").unread_db
+
+
+@pytest.mark.parametrize(
+    ("heading", "hint"), [("Peak limit", "::detector=pk"), ("Current in dBuA", "::unit=dBuV")]
+)
+def test_a_limits_heading_that_was_not_applied_withholds_the_verdict(heading, hint):
+    name = saved(f"{heading}\nFrequency (MHz),Limit\n0.15,60\n1,60\n", "house.csv")
+    assert outcome(flat(30), name) == ("inconclusive", {"limit-heading-ignored"})
+    assert outcome(flat(30), name + hint)[0] == "pass"
+
+
+def test_a_limits_bandwidth_and_distance():
+    limit = load_limit(saved("RBW: 1 MHz\nDistance: 10 m\nMHz,PK (dBuV/m)\n30,30\n230,30\n"))
+    assert [piece.bandwidth for piece in limit.pieces] == [1e6]
+    assert limit.at_distance(1).at(100e6, "pk") == pytest.approx(50)
