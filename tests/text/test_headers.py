@@ -5,7 +5,7 @@ import pytest
 from detectors import InputError, check, load_limit, load_spectrum
 from detectors.compliance.transducers.transducer_files import load_transducer
 from tests.compliance.ideal_receiver import codes
-from tests.spectrum.test_trace_dialects import ANRITSU
+from tests.spectrum.test_trace_dialects import ANRITSU, DIALECTS
 from tests.text.test_doubtful_tables import MAINS, flat, folder, outcome, saved  # noqa: F401
 
 ROWS = "".join(f"{150e3 + 4500 * k},-80\n" for k in range(201))
@@ -74,6 +74,14 @@ def test_anritsu_settings(setting, name, code):
     text = ANRITSU.replace("RBW=", f"{setting}\nRBW=").replace("TRACE A", f"TRACE {name}")
     found = set(codes(load_spectrum(saved(text), detector="pk").warnings))
     assert found == ({code} if code else set())
+
+
+@pytest.mark.parametrize("name", ["Anritsu", "Aim-TTi"])
+def test_a_dialect_with_every_cell_in_quotes(name):
+    quoted = "".join('"{}"\n'.format(row.replace(",", '","')) for row in DIALECTS[name].split("\n"))
+    found = load_spectrum(saved(quoted), detector="pk")
+    assert found["pk"].max() == pytest.approx(56.9897, abs=1e-4)
+    assert "unit-assumed" not in codes(found.warnings)
 
 
 def test_a_heading_says_which_factor():

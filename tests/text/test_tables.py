@@ -150,6 +150,31 @@ def test_a_lost_value_in_a_workbook_is_no_gap(tmp_path, lost):
         load_limit(tmp_path / "a.xlsx")
 
 
+@pytest.mark.parametrize("lost", ["#REF!", "=B2-10"])
+def test_a_column_that_was_lost_whole_does_not_vanish(tmp_path, lost):
+    rows = [["MHz", "QP (dBuV)", "AV (dBuV)"], [0.15, 60, lost], [30, 50, lost]]
+    write_xlsx(tmp_path / "a.xlsx", {"Limit": rows})
+    with pytest.raises(InputError, match="line 2: column 3 should hold a number"):
+        load_limit(tmp_path / "a.xlsx")
+
+
+def test_a_level_that_is_merged_over_bands_holds_in_each(tmp_path):
+    rows = [["Start (MHz)", "Stop (MHz)", "QP (dBuV)", "AV (dBuV)"], [0.5, 5, 73, 60], [5, 30]]
+    book = Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.active.merge_cells("C2:D3")
+    book.save(tmp_path / "a.xlsx")
+    write_ods(tmp_path / "a.ods", {"Limit": rows})
+    document = opendocument.load(str(tmp_path / "a.ods"))
+    cell = document.getElementsByType(table.TableCell)[6]
+    cell.setAttribute("numberrowsspanned", 2)
+    document.save(str(tmp_path / "a.ods"))
+    assert load_limit(tmp_path / "a.xlsx").at(10e6, "av") == 73
+    for name in ("a.xlsx", "a.ods"):
+        assert list(load_limit(tmp_path / name).at([1e6, 10e6], "qp")) == [73, 73]
+
+
 def test_a_workbook_with_a_far_cell_is_refused_unread(tmp_path):
     book = Workbook()
     book.active["A1"] = book.active["ZZ100000"] = 1

@@ -78,7 +78,7 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
 
 def _is_antennas(block: Block, title: Title) -> bool:
     """A column titled just `Factor`, under a first line that says which factor."""
-    heading = " ".join(block.header[0].cells) if block.header else ""
+    heading = next((row.cells[0] for row in block.header if re.search(r"\w{4}", row.cells[0])), "")
     is_bare = title.name.lower() in ("factor", "faktor")
     return is_bare and bool(_HEADED_ANTENNA.match(heading))
 

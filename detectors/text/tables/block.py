@@ -28,6 +28,8 @@ HERTZ_ASSUMED = (
     "Its frequencies name no unit. They are read as hertz, but they may be kHz or MHz. Add ::Hz, "
     "::kHz or ::MHz to the file's name."
 )
+# A spreadsheet's #REF! or #N/A is a value that was lost, not a comment.
+LOST = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|Err:\d+")
 _BANDWIDTH = re.compile(r"(?i)rbw|(if ?|res\w*\.? ?|meas\w*\.? ?)?(bw|bandwidth)")
 _COUNTER = re.compile(r"(?i)(no|nr|num|n°|#|id|idx|index|point|row|sig|item|番号|序号)?\.?")
 _FREQUENCY_UNIT = r"(x[- ]?(axis)?|freq\w*|horizontal|f) ?units?"
@@ -162,8 +164,14 @@ class Block:
     @cached_property
     def _numeric(self) -> list[int]:
         """The columns that hold numbers, except one that only counts the rows."""
-        columns = [i for i in range(len(self.titles)) if any(map(measure, self.cells(i)))]
+        columns = [i for i in range(len(self.titles)) if self._holds_numbers(i)]
         return columns[1:] if len(columns) > 2 and self._counts_rows(columns[0]) else columns
+
+    def _holds_numbers(self, column: int) -> bool:
+        """Or held them: a column of levels that a spreadsheet lost whole must not vanish."""
+        title, cells = self.titles[column], self.cells(column)
+        is_titled = bool(title.unit or title.detector)
+        return any(map(measure, cells)) or (is_titled and any(map(LOST.fullmatch, cells)))
 
     def _counts_rows(self, column: int) -> bool:
         title, cells = self.titles[column], self.cells(column)

@@ -8,13 +8,11 @@ from detectors.core.errors import InputError
 from detectors.text.headings import Unit
 from detectors.text.numbers import clean, is_number
 from detectors.text.rows import SPACES, Row, Table, split_table
-from detectors.text.tables.block import NO_READING, Block, measure, unit_after
+from detectors.text.tables.block import LOST, NO_READING, Block, measure, unit_after
 from detectors.text.tables.hints import Hints
 from detectors.text.tables.titles import Title, find_titles, frequency_column
 
 MOST_MARKERS = 24
-# A spreadsheet's #REF! or #N/A is a value that was lost, not a comment.
-_LOST = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|Err:\d+")
 _COMMENT = ("#", "!", "%", "//")
 _HEADING = re.compile(r"(?i)trace|[#!%\s]+trace ?\w\W*$|\[[^\]]+\]$")
 
@@ -69,7 +67,7 @@ def _runs(table: Table, lines: list[str] | None, labelled: bool) -> tuple[list[_
 
 
 def _is_content(row: Row) -> bool:
-    return not row.cells[0].startswith(_COMMENT) or bool(_LOST.fullmatch(row.cells[0]))
+    return not row.cells[0].startswith(_COMMENT) or bool(LOST.fullmatch(row.cells[0]))
 
 
 def _is_data(row: Row, started: bool, axis: int | None, labelled: bool) -> bool:
@@ -77,7 +75,7 @@ def _is_data(row: Row, started: bool, axis: int | None, labelled: bool) -> bool:
     if not _is_content(row):
         return False
     cells = [cell for cell in row.cells if cell]
-    if started and (re.match(r"[-+.,]?\d", clean(cells[0])) or _LOST.fullmatch(cells[0])):
+    if started and (re.match(r"[-+.,]?\d", clean(cells[0])) or LOST.fullmatch(cells[0])):
         return len(cells) > 1 or measure(cells[0]) is not None
     if labelled:  # With more numbers than two, nothing says which is the frequency.
         return sum(measure(cell) is not None for cell in cells) == 2
@@ -158,5 +156,5 @@ def _is_damaged_data(above: list[Row], widths: tuple[int, ...]) -> bool:
     cells = above[-1].cells if len(above[-1].cells) > 1 else above[-1].cells[0].split()
     if len(cells) < 2 or not any(map(is_number, cells)) or find_titles(above[-1:], widths)[1]:
         return False
-    lost = is_number(cells[0]) or _LOST.fullmatch(cells[0])
+    lost = is_number(cells[0]) or LOST.fullmatch(cells[0])
     return bool(lost or find_titles(above[-2:-1], widths)[1])

@@ -3,6 +3,8 @@
 import io
 import os
 import re
+from collections.abc import Iterator
+from typing import Any
 
 from detectors.core.errors import InputError
 from detectors.core.files.outputs import StrPath
@@ -24,6 +26,10 @@ _LOST_VALUES = (
         rb'<table:table-cell office:value-type="string" office:string-value="#VALUE!">',
     ),
 )
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+_Merged = tuple[tuple[int, int], tuple[int, int]]
+"""The row and the column of its first cell, and of its last."""
 
 
 def is_workbook(path: StrPath) -> bool:
@@ -44,8 +50,13 @@ def read_sheets(path: StrPath, error: type[InputError]) -> dict[str, str]:
 
     try:
         book = CalamineWorkbook.from_filelike(_checked_copy(path, error))
+        in_ods = list(_merged_in_ods(path))
         shown = (s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible)
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in shown}
+        sheets = {}
+        for sheet in map(book.get_sheet_by_name, shown):
+            sheets[sheet.name] = rows = sheet.to_python(skip_empty_area=False)
+            for merged in sheet.merged_cell_ranges or [m for n, m in in_ods if n == sheet.name]:
+                _fill(rows, merged)
     except InputError:
         raise
     except Exception as fault:  # The zip module and the library each have several kinds.
@@ -55,6 +66,39 @@ def read_sheets(path: StrPath, error: type[InputError]) -> dict[str, str]:
     return {
         name: "\n".join("\t".join(map(_text, row)) for row in rows) for name, rows in sheets.items()
     }
+
+
+def _fill(rows: list[list[Any]], merged: _Merged) -> None:
+    """A level that is merged over several bands holds in each. A title stays in its first cell."""
+    (top, left), (bottom, right) = merged
+    value = rows[top][left] if top < len(rows) and left < len(rows[top]) else ""
+    if isinstance(value, int | float) or (left == right and re.match(r"-?\d", str(value))):
+        for row in rows[top : bottom + 1]:
+            row[left : right + 1] = [value] * len(row[left : right + 1])
+
+
+def _merged_in_ods(path: StrPath) -> Iterator[tuple[str, _Merged]]:
+    """Each with its sheet's name. The library lists those of an .xlsx only."""
+    import zipfile
+    from xml.etree import ElementTree
+
+    def count(element: ElementTree.Element, what: str) -> int:
+        return int(element.get(f"{_ODS}number-{what}", "1"))
+
+    with zipfile.ZipFile(path) as archive:
+        content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    if b"-spanned" not in content:
+        return
+    for sheet in ElementTree.fromstring(content).iter(f"{_ODS}table"):
+        top = 0
+        for row in sheet.iter(f"{_ODS}table-row"):
+            left = 0
+            for cell in row:
+                down, across = count(cell, "rows-spanned") - 1, count(cell, "columns-spanned") - 1
+                if down or across:
+                    yield sheet.get(f"{_ODS}name", ""), ((top, left), (top + down, left + across))
+                left += count(cell, "columns-repeated")
+            top += count(row, "rows-repeated")
 
 
 def _checked_copy(path: StrPath, error: type[InputError]) -> io.BytesIO:

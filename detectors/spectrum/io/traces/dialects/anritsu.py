@@ -11,8 +11,9 @@ _C_IS_A_DIFFERENCE = 0x30 << 32
 
 
 def as_plain_table(text: str) -> str | None:
-    if not re.search(r"(?m)^# Begin TRACE \w Data", text):
+    if not re.search(r'(?m)^"?# Begin TRACE \w Data', text):
         return None
+    text = text.replace('"', "")
     lines = [f"Model,{_settings(text[:2000]).get('MODEL', '')}"]
     settings: dict[str, dict[str, str]] = {}
     for trace, kind, body, end in _SECTION.findall(text):
