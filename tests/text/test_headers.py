@@ -155,3 +155,16 @@ def test_a_limits_bandwidth_and_distance():
     limit = load_limit(saved("RBW: 1 MHz\nDistance: 10 m\nMHz,PK (dBuV/m)\n30,30\n230,30\n"))
     assert [piece.bandwidth for piece in limit.pieces] == [1e6]
     assert limit.at_distance(1).at(100e6, "pk") == pytest.approx(50)
+
+
+def test_an_ltspice_ac_analysis_is_a_transducer():
+    name = saved("Freq.\tV(out)\n1e+05\t(-1.05e+01dB,1.4e+02°)\n3e+07\t(-1.0e+01dB,-3.0e+00°)\n")
+    assert load_transducer(name).sign_assumed
+    assert load_transducer(f"{name}::gain").db == (10.5, 10)
+
+
+@pytest.mark.parametrize("hint", ["", "::column=2"])
+@pytest.mark.parametrize("titles", ["A(REAL),A(IMAG)", "re:Trc1_S21,im:Trc1_S21"])
+def test_a_real_part_is_no_factor(titles, hint):
+    with pytest.raises(InputError, match="real and imaginary"):
+        table(f"Frequency (MHz),{titles}", "0.3,0.1", hints=hint)

@@ -14,12 +14,15 @@ _ROUNDING = 0.1
 """In dB. Two columns that differ by no more say the same, as one in ohms and one in dBΩ."""
 
 _BESIDE_THE_PATH = re.compile(r"(?i)\bnf\b|p1 ?db|ip3|balance|symmetr|ripple|flatness|deviation")
+_PART = re.compile(r"(?i)(?<![a-z])(re|im|real|imag(inary)?)(?![a-z])")
 
 _Place = tuple[Block, int]
 
 
 def factor_column(blocks: list[Block]) -> _Place:
     """The best column. If several are as good, they must agree or the user must choose."""
+    for block in blocks:
+        _refuse_complex(block)
     ranks = [(_rank(b, column), (b, column)) for b in blocks for column in b.chosen_columns]
     best = max((rank for rank, _ in ranks), default=0)
     if not best:
@@ -38,6 +41,16 @@ def factor_column(blocks: list[Block]) -> _Place:
             "name to choose one."
         )
     return first
+
+
+def _refuse_complex(block: Block) -> None:
+    """Neither part is a factor, so choosing one of them would not help."""
+    texts = [block.titles[column].text for column in block.value_columns]
+    parts = [found[0][0].lower() for text in texts if (found := _PART.search(text))]
+    if len(parts) == len(texts) and set(parts) == {"r", "i"}:
+        raise block.fault(
+            "it holds real and imaginary parts. Export the magnitude in dB, or a Touchstone file."
+        )
 
 
 def unread_db(block: Block, column: int) -> float | None:

@@ -14,9 +14,10 @@ from detectors.core.errors import LimitError
 from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
-from detectors.spectrum.io.traces.dialects import fieldfox
 from detectors.spectrum.radio_record import calibration_record
 from detectors.spectrum.transducer import CALIBRATION, Transducer
+from detectors.spectrum.io.traces.dialects import fieldfox, ltspice_fft
+from detectors.spectrum.transducer import Transducer
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.tables.block import Block
 from detectors.text.tables.hints import PLACE, Hints, parse_hints
@@ -25,6 +26,7 @@ from detectors.text.tables.workbooks import is_workbook
 
 SIZE_LIMIT = 16 * MEBIBYTE
 LARGEST_FACTOR = 300.0
+_DIALECTS = (fieldfox.as_plain_table, ltspice_fft.as_gain_table)
 
 
 def load_transducer(path: StrPath) -> Transducer:
@@ -35,7 +37,7 @@ def load_transducer(path: StrPath) -> Transducer:
         if hints != Hints():
             raise LimitError(f"{name}: a Touchstone file says all itself; leave out the :: hints.")
         return _transducer(name, *read_loss(name, text), "dB", "log")
-    blocks = read_blocks(name, hints, LimitError, SIZE_LIMIT, [fieldfox.as_plain_table])
+    blocks = read_blocks(name, hints, LimitError, SIZE_LIMIT, _DIALECTS)
     block, column = factor_column(blocks)
     frequency = block.frequency(block.axis_of(column))
     _refuse_disorder(block, frequency)

@@ -147,3 +147,26 @@ def test_a_stated_low_pass_filter_ends_the_usable_band(tmp_path):
 def test_an_fft_is_no_input(tmp_path):
     path = save(tmp_path, "Time,Math FFT,CH1\n" + rows("{t:g},{b},{a}"))
     assert open_capture(path).channels == ("CH1",)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_owon_vds_may_count_its_time_down(tmp_path, direction):
+    lines = rows("{n},{us:.4f},{ma:.2f}", times=direction * TIMES).splitlines(keepends=True)
+    path = save(tmp_path, "#,Time(us),CH1(mV)\n" + "".join(lines))
+    assert open_capture(path).sample_rate == pytest.approx(RATE)
+    np.testing.assert_allclose(samples(path), FIRST, atol=1e-5)
+    with pytest.raises(CaptureError, match="gap"):
+        open_capture(save(tmp_path, "#,Time(us),CH1(mV)\n" + "".join(lines[:100] + lines[110:])))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("#Digilent WaveForms Logic Acquisition\nTime,MISO\n" + rows("{t:g},1"), "digital|logic"),
+        (",freq,Va\n" + rows("{n},{us:.1f},{a}"), "FFT"),
+    ],
+    ids=["logic", "numbered-spectrum"],
+)
+def test_other_records_are_refused_by_name(tmp_path, text, cause):
+    with pytest.raises(CaptureError, match=cause):
+        open_capture(save(tmp_path, text))

@@ -150,7 +150,10 @@ def _with_inputs(
         for column, heading in zip(shape.numeric, headings, strict=True)
     ]
     axis = settings.unit("x unit")
-    if axis.base == "Hz" if axis else columns[0].is_frequency:
+    # pandas writes the rows' numbers in front of a spectrum's frequencies.
+    numbered = len(columns) > 2 and set(columns[0].steps) == {1} and not names_time(headings[0])
+    first = columns[1] if numbered and columns[1].steady else columns[0]
+    if axis.base == "Hz" if axis else first.is_frequency:
         raise _spectrum(path, layout.dialect)
     header = frozenset(line.strip() for line in _header(lines, shape))
     return replace(layout, inputs=assign_roles(path, columns, settings), header=header)
