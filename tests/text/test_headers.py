@@ -84,6 +84,13 @@ def test_a_dialect_with_every_cell_in_quotes(name):
     assert "unit-assumed" not in codes(found.warnings)
 
 
+def test_signalvu_keeps_the_settings_that_change_a_level():
+    settings = "[Parameters]\nInput Impedance,75,Ohm\nExternal Gain,20,dB\n"
+    found = load_spectrum(saved(DIALECTS["SignalVu"].replace("[Parameters]\n", settings)))
+    assert found["pk"].max() == pytest.approx(58.7506, abs=1e-4)
+    assert "instrument-transducer" in codes(found.warnings)
+
+
 def test_a_heading_says_which_factor():
     head = "Antenna factors for:\nbiconical\nFrequency (MHz),Factor"
     assert (table(head, 12).unit, table(head, 12).db) == ("dB/m", (12, 12))

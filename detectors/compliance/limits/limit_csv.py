@@ -49,6 +49,9 @@ class _Column:
     detector: str | None
     unit: str | None
     levels: Floats
+    bandwidth: float | None
+    """As the header states it, and the distance likewise."""
+    distance: float | None
 
 
 def read_csv_limit(name: StrPath) -> Limit:
@@ -134,7 +137,9 @@ def _column(block: Block, index: int) -> _Column:
     if unit and unit.base in LEVELS and unit.base.startswith("dB"):
         levels, base = in_our_unit(block, levels, unit)
     place = f"{block.table.name}, column {index + 1}"
-    return _Column(index, detector or hints.detector, base and limit_unit(base, place), levels)
+    stated = block.quantity("rbw"), _distance(block)
+    ours = base and limit_unit(base, place)
+    return _Column(index, detector or hints.detector, ours, levels, *stated)
 
 
 def _lines(block: Block, columns: list[_Column], by_band: bool) -> list[tuple[_Column, _Column]]:
@@ -207,11 +212,9 @@ def _pieces(
     first, last = levels.tolist()
     slope = "linear" if first != last and is_linear(block) else None
     width = block.bandwidth_column
-    bandwidth = (
-        block.quantity("rbw") if width is None else block.value(block.rows[row], width, EMPTY)
-    )
+    bandwidth = column.bandwidth if width is None else block.value(block.rows[row], width, EMPTY)
     if bandwidth is not None and not bandwidth >= 1:
         bandwidth = None
     yield from make_pieces(
-        place, column.detector or "qp", span, (first, last), bandwidth, _distance(block), slope
+        place, column.detector or "qp", span, (first, last), bandwidth, column.distance, slope
     )

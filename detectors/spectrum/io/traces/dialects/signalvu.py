@@ -10,6 +10,8 @@ _RENAMED = {
     "detection": "Detector", "detector type": "Detector", "function": "Trace Mode",
     "trace processing function": "Trace Mode",
 }  # fmt: skip
+_KEPT = re.compile(r"(?i)offset|^ext|correction|transducer|impedance|overload|overrange")
+"""The settings that may change what a level means."""
 
 
 def as_plain_table(text: str) -> str | None:
@@ -24,7 +26,7 @@ def as_plain_table(text: str) -> str | None:
             sections[-1][1].append(row)
     general = [row for name, rows in sections if name.endswith("Parameters]") for row in rows]
     own = [row for name, rows in sections if name == "[Trace Parameters]" for row in rows]
-    lines = list(_bandwidths(table, general))
+    lines = [*_bandwidths(table, general), *(r.cells for r in general if _KEPT.search(r.cells[0]))]
     for name, rows in sections:
         if name == "[Trace]" and rows:
             lines += _trace(table, rows, own)
