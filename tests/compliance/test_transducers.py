@@ -130,7 +130,7 @@ def test_a_step_and_a_row_at_zero_hertz(load):
         ("# preamplifier gain\nMHz,dB\n1,20\n2,20\n", "line 1.*suggests gain"),
         ("MHz,Transfer impedance\n1,5\n2,5\n", "ohm or dBohm"),
         ("MHz,Impedance (ohm)\n1,50\n2,50\n", "not a factor in dB"),
-        ("MHz,S21 re,S21 im\n1,0.3,0.1\n2,0.3,0.1\n", "no column of factors"),
+        ("MHz,S21 re,S21 im\n1,0.3,0.1\n2,0.3,0.1\n", "real and imaginary"),
         ("MHz,Gain (linear)\n1,10\n2,10\n", "not a factor in dB"),
         ("MHz,Level (dBuV)\n1,50\n2,50\n", "not a factor in dB"),
         ("MHz,L (dB),N (dB)\n1,1,2\n2,1,2\n", "several columns"),

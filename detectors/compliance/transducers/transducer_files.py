@@ -14,10 +14,9 @@ from detectors.core.errors import LimitError
 from detectors.core.files.outputs import StrPath
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz
+from detectors.spectrum.io.traces.dialects import fieldfox, ltspice_fft
 from detectors.spectrum.radio_record import calibration_record
 from detectors.spectrum.transducer import CALIBRATION, Transducer
-from detectors.spectrum.io.traces.dialects import fieldfox, ltspice_fft
-from detectors.spectrum.transducer import Transducer
 from detectors.text.decoding import MEBIBYTE, read_text
 from detectors.text.tables.block import Block
 from detectors.text.tables.hints import PLACE, Hints, parse_hints
