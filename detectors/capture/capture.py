@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from detectors.capture.samples import Block, Samples
 from detectors.capture.tally import Tally
 from detectors.core.errors import CaptureError, SettingsError
 from detectors.core.files.stamps import Stamp, file_stamp
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice, unique
 from detectors.core.units import format_hz
 
@@ -24,7 +25,7 @@ LARGEST_SAMPLE = 1e12
 _SYNTHETIC = re.compile(rb'(:WFMPRE:[^"]*"Ch1, [^"]*|# .*)[Ss]ynthetic')
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen(eq=False)
 class Capture:
     """Samples with their rate and unit. Get one from `open_capture`."""
 

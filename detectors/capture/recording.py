@@ -1,16 +1,16 @@
 """What a reader finds in a file, and the interface that a format implements."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from detectors.capture.samples import Samples
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 
 Channels = str | int | Sequence[str | int]
 
 
-@dataclass(frozen=True)
+@frozen
 class Channel:
     """One analog input. Its segments are separate records, never joined."""
 
@@ -30,7 +30,7 @@ class Channel:
     """Whether each sample is the mean over its interval; None where the file does not say."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Recording:
     """Everything in one file, before the user chooses a channel or a segment."""
 
@@ -45,7 +45,7 @@ class Recording:
     """The radio's settings, if a sweep recorded them."""
 
 
-@dataclass(frozen=True)
+@frozen
 class ReadOptions:
     """The user's word on how to read a capture. It overrides what the file says."""
 
@@ -60,7 +60,7 @@ class ReadOptions:
     to_time: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Format:
     """A file format. A third party offers one under the entry point `detectors.formats`."""
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from detectors.core.errors import LimitError, SettingsError
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 
 MARK = "# sweep "
@@ -16,7 +17,7 @@ _KEYS = ("radio", "gain", "rate", "bandwidth", "upconverter", "direct-sampling",
 _RIPPLE = "ripple"
 
 
-@dataclass(frozen=True)
+@frozen
 class Ripple:
     """The dB to add, at even steps across a tuning."""
 
@@ -28,7 +29,7 @@ class Ripple:
         return np.asarray(np.interp(offset, places, self.db))
 
 
-@dataclass(frozen=True)
+@frozen
 class RadioRecord:
     """Text by key. No separator between its numbers makes a line look like a row of a table."""
 

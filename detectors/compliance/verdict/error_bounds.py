@@ -1,11 +1,11 @@
 """The highest and the lowest that the product's true levels can be, given the readings."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from detectors.core.bounds import UNBOUNDED, Bound
+from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 
 _LEAST_SHARE = 10 ** (-UNBOUNDED / 20)
@@ -13,7 +13,7 @@ _ONLY_NOISE = 10 ** (-4 / 20)
 """The floor is an estimate, so a reading within 4 dB of it may hold nothing else."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Readings:
     """The points of one bandwidth."""
 

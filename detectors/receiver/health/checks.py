@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from detectors.capture.capture import Capture
 from detectors.core.bounds import Bound
+from detectors.core.frozen import frozen
 from detectors.core.mains import UNSTATED
 from detectors.core.notices import Notice, unique
 from detectors.core.units import format_seconds
@@ -23,7 +24,7 @@ _MOST_CODES = 1 << 14
 _HARMLESS_LOSS, _HARMLESS_UNDER = 2.0, 12.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Health:
     warnings: tuple[Notice, ...]
     bounds: tuple[Bound, ...]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Set
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from detectors.compliance.limits.limit import Limit
 from detectors.compliance.verdict.plan.judged_ranges import asked_ranges
 from detectors.compliance.verdict.plan.rules import Rules
 from detectors.core.bounds import TRUE_STEP, Bound
+from detectors.core.frozen import frozen
 from detectors.core.mains import LONGEST_CYCLE, length_for_periods
 from detectors.core.ranges import Floats, Ranges, describe, intersect
 from detectors.core.units import (
@@ -41,7 +41,7 @@ _TUNING_SHARE = 0.7
 _POINTS = 200
 
 
-@dataclass(frozen=True)
+@frozen
 class Task:
     """What is to be judged."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ from detectors.capture.formats.timed.columns import Column, ColumnSamples, Spill
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
 from detectors.capture.samples import BinaryFile, FileSamples
 from detectors.core.errors import CaptureError
+from detectors.core.frozen import frozen
 from detectors.core.notices import Notice
 
 _LONGEST_PREAMBLE = 1 << 14
@@ -38,7 +38,7 @@ _END_OF_ASCII = re.compile(rb"[^-+.,\deE\s]")
 _KINDS = {"RI": "i", "RP": "u", "FP": "f"}
 
 
-@dataclass(frozen=True)
+@frozen
 class _Curve:
     file: BinaryFile
     preamble: dict[str, str]
