@@ -19,6 +19,7 @@ from detectors.core.units import LEVEL_UNITS, format_hz
 from detectors.receiver.envelope import EnvelopeStream
 from detectors.receiver.levels import SILENCE
 from detectors.spectrum.correcting import corrected_unit, total_db
+from detectors.spectrum.radio_record import RadioRecord
 from detectors.spectrum.transducer_doubts import Doubt, dropped_doubts, table_doubts
 
 Envelope = NDArray[np.float32]
@@ -63,6 +64,11 @@ def level_scales(
     if corrections.offset:
         lines.append(f"offset {corrections.offset:+g} dB")
     total = total_db(where, corrections.transducers, corrections.offset or 0.0)
+    for table in corrections.transducers:
+        if table.radio is not None:
+            table.radio.refuse_other(RadioRecord.from_text(capture.radio), table.name, capture.name)
+            if capture.center is not None and capture.sample_rate == table.radio.number("rate"):
+                total += table.radio.ripple.at(where - capture.center)
     doubts = (*table_doubts(corrections.transducers), *dropped_doubts(corrections.dropped or ()))
     return [LevelScale(unit, reference + float(db), tuple(lines), doubts) for db in total]
 

@@ -201,6 +201,8 @@ def test_kept_tunings_are_flattened_once_and_keep_their_settings(table, tmp_path
         assert level_at(scanned, 10e6) == pytest.approx(53, abs=0.2)
         assert again.margin == pytest.approx(-3, abs=0.2)
         assert "single-tuning" in codes(again)
+        watched = detectors.analysis.zero_span(file, 10e6, transducer=table)
+        assert watched.readings["rms"] == pytest.approx(53, abs=0.2)
     # Here the ripple is left in, so a margin of 0.5 dB proves nothing.
     late = detectors.check(raw, "cispr32-b-mains", transducer=table, offset=-4.5)
     assert "ripple-uncorrected" in {each.code for each in late.reasons}
