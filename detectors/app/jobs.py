@@ -81,7 +81,7 @@ class Jobs:
     def close(self) -> None:
         if job := self.running:
             job.stop.set()
-        self._worker.shutdown()
+        self._worker.shutdown(cancel_futures=True)
 
     def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
         try:

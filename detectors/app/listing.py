@@ -46,6 +46,8 @@ class Listing:
         self._clock = clock
         self._entries: dict[str, Entry] = {}
         self._saved: set[tuple[str, str]] = set()
+        self._with_links: set[Path] = set()
+        """Only in these folders is it worth a search for a file's linked companions."""
         self._lock = threading.RLock()
         self._started, self._has_listed = time.time(), False
 
@@ -102,6 +104,8 @@ class Listing:
                 entries = list(listed)
         except OSError:
             return
+        if any(entry.is_symlink() for entry in entries):
+            self._with_links.add(folder)
         below = []
         for entry in entries:
             path = Path(entry.path)
@@ -138,7 +142,8 @@ class Listing:
 
     def _kind(self, path: Path) -> tuple[str, str | None]:
         with suppress(InputError, OSError):
-            self._folder.refuse_linked_companions(path)
+            if path.parent in self._with_links:
+                self._folder.refuse_linked_companions(path)
             if first := description_of(path):
                 return "companion", self._folder.name(first)
             if not may_be_capture(path):

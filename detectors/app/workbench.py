@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from detectors.analysis.filters.filter_results import FilterDesign
 from detectors.app import form as forms
 from detectors.app.folder import Folder
@@ -17,6 +19,7 @@ from detectors.app.runs import RUNS, Runs
 from detectors.bench.measuring import measure
 from detectors.bench.setup import Setup, make_setup
 from detectors.capture.capture import Capture
+from detectors.capture.samples import Block
 from detectors.compliance.limits.limit_files import search_limits
 from detectors.core.files.outputs import StrPath
 from detectors.spectrum.details import Details
@@ -37,6 +40,7 @@ class Workbench:
         """The last measurement for a filter and its job's number."""
         self._last_runs: dict[str, str] = {}
         """By the name of the capture."""
+        self._sample: Block | None = None
 
     def state(self) -> dict[str, Any]:
         entries, job = self.listing.entries(), self.jobs.running
@@ -90,19 +94,32 @@ class Workbench:
         return result.overview(self.blocks, run, self.runs.verdict(run))
 
     def make_sample(self) -> dict[str, Any]:
-        from detectors.signals.converters import converter
         from detectors.signals.files import save_signal
 
-        path = self.folder.unused(SAMPLE)
+        samples = _sample() if self._sample is None else self._sample
+        path, self._sample = self.folder.unused(SAMPLE), None
         about = "switching converter behind a LISN"
-        save_signal(path, converter(_SAMPLE_RATE), _SAMPLE_RATE, None, about, bits=8)
+        save_signal(path, samples, _SAMPLE_RATE, None, about, bits=8)
         self.listing.mark_whole(path.name)
         return {"capture": path.name, "form": {"limit": SAMPLE_LIMIT}}
 
     def warm_up(self) -> None:
         """Load the limits and the receiver while the user still looks at the page."""
-        import numpy as np
+
+        def rehearse() -> None:
+            if any(entry.kind == "capture" for entry in self.listing.entries()):
+                samples, rate = np.random.default_rng(0).normal(0, 1e-3, 1 << 16), 4e6
+            else:  # The page offers the sample, which takes longer to make than to scan.
+                self._sample = _sample()
+                samples, rate = self._sample, _SAMPLE_RATE
+            verdict = measure(samples, make_setup(rate=rate, limit=SAMPLE_LIMIT))
+            result.overview(Blocks(), "", verdict)
 
         self.jobs.prepare(lambda: search_limits(""))
-        samples = np.random.default_rng(0).normal(0, 1e-3, 1 << 16)
-        self.jobs.prepare(lambda: measure(samples, make_setup(rate=4e6, limit=SAMPLE_LIMIT)))
+        self.jobs.prepare(rehearse)
+
+
+def _sample() -> Block:
+    from detectors.signals.converters import converter
+
+    return converter(_SAMPLE_RATE)

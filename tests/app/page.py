@@ -57,6 +57,13 @@ class Page:
         self.shows("#limits [aria-selected=true]", name)
         self.press(Keys.ENTER)
 
+    def option(self, key):
+        """A field under More options, unfolded."""
+        self.driver.execute_script(
+            "document.querySelectorAll('#setup details').forEach((fold) => { fold.open = true; })"
+        )
+        return self[f"#setup [data-key={key}]"]
+
     def open(self, tab):
         self[f"[role=tab][aria-controls={tab}]"].click()
 

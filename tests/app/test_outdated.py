@@ -89,7 +89,7 @@ def test_two_tabs_share_a_watched_run_and_keep_each_others_notes(app, folder):
 
 
 def test_a_comparison_names_a_change_of_set_up_and_a_doubt(app, folder):
-    save(folder / "a.npz", CH1=sine(30), CH2=sine(60))
+    save(folder / "a.npz", CH1=sine(50), CH2=sine(60))
     runs = [app.scan("a.npz", channel="CH2")["name"], app.scan("a.npz")["name"]]
     notes = [block["text"] for block in app.ask("compare", runs=runs) if block.get("body")]
     assert notes[0] == "The set-ups differ: channel is CH2 in A and not set in B."

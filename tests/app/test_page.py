@@ -134,6 +134,8 @@ def test_a_bad_file_is_a_message_and_the_next_gives_modes_and_a_filter(open_page
     page.shows("#fitness", "PROBLEM")
     page.scan_by_keys()
     assert str(folder) not in page.shows("#message", "broken.isf")
+    page["#message .flag"].send_keys(Keys.ENTER)
+    page.until("document.activeElement.dataset.key == 'format'")
     page.choose("lisn.npz")
     page.choose_limit("cispr32-b-mains", "cispr32-b-mains")
     page.shows("#channels", "N")

@@ -1,6 +1,7 @@
 // Shows the report's blocks: banners, tables, paragraphs and charts.
 import { ChartView } from "./charts.js";
 import { make } from "./dom.js";
+import { withFlags } from "./flags.js";
 
 const SIGNS = { pass: "✓", fail: "✗", inconclusive: "?", "pass with caution": "!", error: "⚠" };
 
@@ -8,10 +9,10 @@ export const signed = (outcome, word = outcome.toUpperCase()) =>
   `${SIGNS[outcome] ?? ""} ${word}`.trim();
 
 function banner({ outcome, word, tone, headline, lines }) {
-  const about = lines.filter(Boolean).map((line) => make("div", {}, line));
+  const about = lines.filter(Boolean).map((line) => make("div", {}, ...withFlags(line)));
   const element = make("div", { className: "banner" },
     make("div", { className: "outcome" }, signed(outcome, word)),
-    make("div", { className: "about" }, make("strong", {}, headline), ...about));
+    make("div", { className: "about" }, make("strong", {}, ...withFlags(headline)), ...about));
   element.style.setProperty("--tone", tone);
   return element;
 }
@@ -19,7 +20,7 @@ function banner({ outcome, word, tone, headline, lines }) {
 function table({ titles, rows, align }) {
   const className = (column) => (align[column] === ">" ? "number" : "");
   const cell = ({ text, color, bad }, column) => {
-    const element = make("td", { className: className(column) }, text);
+    const element = make("td", { className: className(column) }, ...withFlags(text));
     if (color) Object.assign(element.style, { color, fontWeight: 700 });
     element.classList.toggle("bad", bad);
     return element;
@@ -32,7 +33,7 @@ function table({ titles, rows, align }) {
 const MAKERS = {
   Banner: banner, Table: table,
   Heading: ({ text }) => make("h2", {}, text),
-  Paragraph: ({ text, body }) => make("p", { className: body ? "doubt" : "note" }, text),
+  Paragraph: ({ text, body }) => make("p", { className: body ? "doubt" : "note" }, ...withFlags(text)),
 };
 
 // Returns the charts' views once they are drawn. A place's earlier charts are used again.

@@ -69,7 +69,7 @@ export class ChartView {
     const low = plot.clientHeight < 220;
     const entries = data.filter((each) => each.showlegend !== false).length + chart.shades.length;
     Object.assign(layout, {
-      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 58, r: 52, t: 24, b: 26 },
+      width: plot.clientWidth, height: plot.clientHeight, margin: { l: 70, r: 52, t: 24, b: 26 },
       modebar: { orientation: "v", bgcolor: "#fff0" },
       showlegend: layout.showlegend && entries > 1,
       legend: low ? { x: 1.01, y: 1 } : { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", bgcolor: "#fff0" },
@@ -157,6 +157,19 @@ export class ChartView {
     resizing.unobserve(this.plot);
     Plotly.purge(this.plot);
   }
+}
+
+// Plotly's first chart takes several times as long as its next, so one is drawn out of sight.
+export async function warmUp() {
+  const plot = make("div", { ariaHidden: true });
+  Object.assign(plot.style, { position: "fixed", left: "-2000px" });
+  document.body.append(plot);
+  const trace = { x: [1, 2], y: [1, 2], mode: "lines+markers" };
+  await Plotly.newPlot(plot, [trace, trace], {
+    xaxis: { type: "log", automargin: true, title: { text: "x" } }, annotations: [{ text: "<b>1</b>" }],
+  });
+  Plotly.purge(plot);
+  plot.remove();
 }
 
 // A few hollow shapes on each trace and in the legend tell traces apart without their colours.

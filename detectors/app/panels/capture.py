@@ -1,5 +1,6 @@
 """A capture before its scan: what it holds, its waveform, and whether it suits the limit."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -55,8 +56,7 @@ def fitness(capture: Capture, setup: Setup) -> list[Block]:
         for outcome in ("pass", "fail")
         if any(getattr(notice, f"blocks_{outcome}") for notice in warnings)
     ]
-    advice = " ".join(dict.fromkeys(line for each in found for line in each.advice))
-    tips = (f"For the next capture: {advice}",) * bool(advice)
+    tips = tuple(_tips(capture, [each.advice for each in found]))
     if barred:
         causes = (
             f"{capital(n.message)} [{n.code}]" for n in warnings if n.blocks_pass or n.blocks_fail
@@ -67,6 +67,16 @@ def fitness(capture: Capture, setup: Setup) -> list[Block]:
         headline = "The samples show nothing that prevents a verdict. The scan checks more."
         banner = Banner("ready", headline, tips)
     return [banner, *warning_table(warnings)]
+
+
+def _tips(capture: Capture, advice: Sequence[Sequence[str]]) -> Iterator[str]:
+    """What holds for all channels, and then what holds for one."""
+    shared = [line for line in advice[0] if all(line in other for other in advice)]
+    if shared:
+        yield f"For the next capture: {' '.join(shared)}"
+    for channel, lines in zip(capture.each_channel(), advice, strict=True):
+        if own := [line for line in lines if line not in shared]:
+            yield f"For {channel.channel}: {' '.join(own)}"
 
 
 def limit_picture(setup: Setup) -> list[Block]:

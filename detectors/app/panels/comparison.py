@@ -37,7 +37,10 @@ def compared(
     yield summary
     yield from (Paragraph(note, body=True) for note in notes)
     for letter, verdict in zip(ascii_uppercase, verdicts, strict=False):
-        doubts = (*(reason.message for reason in verdict.reasons), capital(caution(verdict)))
+        # A fail with one of these may look better than it is, or worse.
+        grave = (each for each in verdict.warnings if each.blocks_pass or each.blocks_fail)
+        messages = dict.fromkeys(capital(each.message) for each in (*verdict.reasons, *grave))
+        doubts = (*messages, capital(caution(verdict)))
         if text := " ".join(filter(None, doubts)):
             yield Paragraph(f"{letter}: {text}", body=True)
     yield from details
