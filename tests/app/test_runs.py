@@ -35,6 +35,33 @@ def test_the_command_and_the_config_give_the_apps_result(app, folder, cispr, mon
     assert app.ask("run/setup", run=run["name"]) == FORM | given | {"top": 2}
 
 
+def test_files_lists_and_switches_mean_the_same_everywhere(app, folder, cispr, monkeypatch):
+    (folder / "own").mkdir()
+    save(folder / "own" / "a.npz", CH1=sine(50), CH2=sine(70, 0.5e6) + sine(53))
+    save(folder / "off.npz", sine(20, 0.7e6))
+    (folder / "own" / "limit.csv").write_text("frequency_hz,av_dbuv\n150e3,50\n1.5e6,50\n")
+    (folder / "own" / "amp.csv").write_text("f,g\n0.1,5\n30,5\n")
+    given = {
+        "limit": "own/limit.csv", "transducer": ["own/amp.csv::gain::MHz"], "channel": "1,2",
+        "ambient": app.scan("off.npz")["name"], "exclude": ["450k-550k:a radio, nearby"],
+        "periodic": True, "from": "10ms", "stop": "1.5M", "detectors": ["pk,av"],
+    }  # fmt: skip
+    run = app.job("scan", capture="own/a.npz", form=given)["name"]
+    app.ask("setup/save", form=given)
+    assert app.ask("setup/load", name="bench.toml") == given
+    assert app.ask("run/outdated", run=run, capture="own/a.npz", form=given) == []
+    monkeypatch.chdir(folder)
+    stored = cispr("check", run, "--json").json
+    assert stored["margin_db"] == pytest.approx(50 - (53 - 5), abs=0.05)
+    for words in (
+        shlex.split(form.command("own/a.npz", given, "linux"))[1:],
+        ["scan", "own/a.npz", "--config", "bench.toml"],
+        ["scan", "own/a.npz", "--config", run.replace(".h5", ".toml")],
+    ):
+        again = cispr(*words, "--json").json
+        assert (again["outcome"], again["margin_db"]) == (stored["outcome"], stored["margin_db"])
+
+
 def test_a_command_is_quoted_for_windows():
     command = form.command("a b.isf", {"channel": "CH1,CH2", "limit": "it's $5.csv"}, "win32")
     assert (
@@ -149,6 +176,8 @@ def test_a_capture_tells_what_it_cannot_show(app, folder):
     limited = banner("a.npz", limit="cispr32-b-mains")
     assert "cannot show a pass" in limited and "partial-coverage" in limited
     assert "NOT SUITABLE" in banner("a.npz", limit="cispr32-b-radiated-3m")
+    assert "too short" in banner("a.npz", **FORM, to="50us")
+    assert banner("a.npz", **FORM, to="50us", periodic=True).startswith("READY")
     assert "--rate" in banner("bare.npy", **FORM)
     assert app.ask("contents", capture="bare.npy", form={})["blocks"][0]["chart"]["curves"]
 

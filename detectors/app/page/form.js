@@ -95,7 +95,8 @@ const filesDiffer = changeDetector();
 on("state", (state) => {
   stamps = state.files;
   const [results, captures] = [state.runs, state.captures].map((list) => list.map(({ name }) => name));
-  const others = new Set([...results, ...captures, "bench.toml"]);
+  // A long table of factors can look like a capture.
+  const others = new Set([...results, ...captures.filter((name) => !/\.(csv|txt|xlsx)$/i.test(name)), "bench.toml"]);
   const files = Object.keys(stamps).filter((name) => !others.has(name));
   if (filesDiffer([files, results])) {
     byId("files").replaceChildren(...files.map((name) => option(name)));

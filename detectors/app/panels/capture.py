@@ -17,6 +17,8 @@ from detectors.compliance.verdict.plan.choices import applied_limit
 from detectors.core.errors import InputError
 from detectors.core.units import format_seconds
 from detectors.description import describe, described_rows
+from detectors.receiver.receiver import Receiver
+from detectors.receiver.sweeps import plan_sweeps
 from detectors.report.charts.chart import BLUE, Axis, Chart, Curve, frequency_axis, level_axis
 from detectors.report.charts.limit_curves import limit_curves
 from detectors.report.content.document import Banner, Block, Paragraph, facts
@@ -45,6 +47,8 @@ def fitness(capture: Capture, setup: Setup) -> list[Block]:
         return [Banner("no limit", "Choose a limit to get a verdict.")]
     try:
         found = [describe(each, setup=setup.opened) for each in capture.each_channel()]
+        if found[0].limit is not None:
+            _rehearse(next(capture.each_channel()), setup)
     except InputError as error:
         return [Banner("not suitable", "This capture cannot be judged.", (str(error),))]
     if found[0].limit is None:
@@ -67,6 +71,12 @@ def fitness(capture: Capture, setup: Setup) -> list[Block]:
         headline = "The samples show nothing that prevents a verdict. The scan checks more."
         banner = Banner("ready", headline, tips)
     return [banner, *warning_table(warnings)]
+
+
+def _rehearse(capture: Capture, setup: Setup) -> None:
+    """Plan the scan, so that whatever it would refuse is refused now."""
+    receiver = Receiver(capture, setup.scan_for_limit)
+    receiver.jobs(plan_sweeps(receiver.tunings, receiver.settings))
 
 
 def _tips(capture: Capture, advice: Sequence[Sequence[str]]) -> Iterator[str]:
