@@ -120,7 +120,8 @@ def _work_through(
         else:
             from detectors.batch.cluster import connected, run_on_cluster
 
-            answers = run_on_cluster(stack.enter_context(connected(scheduler)), job, tasks)
+            client = stack.enter_context(connected(scheduler))
+            answers = run_on_cluster(client, job, tasks, weights)
         if progress:
             progress(done, total)
         for answer in stack.enter_context(closing(answers)):

@@ -13,6 +13,7 @@ import pytest
 from detectors import InputError, scan_many
 from detectors.batch import cluster as dask_runner
 from detectors.batch import keys
+from detectors.batch.records import Task
 from tests.batch.archives import (
     FLAGS,
     LIMIT,
@@ -96,6 +97,16 @@ def test_a_cluster_loses_a_worker_and_nothing_else(
         _, errors = run.communicate(timeout=90)
     assert run.returncode == 2
     assert errors.startswith("error: the Dask scheduler no longer answers"), errors
+
+
+def test_short_captures_travel_in_groups_that_shrink_at_the_end():
+    sizes = {f"{number}.isf": (100 if number < 3 else 2) << 20 for number in range(500)}
+    tasks = (Task(name, None) for name in sizes)
+    groups = list(dask_runner.grouped(tasks, sizes, lambda: 6))
+    assert [task.capture for group in groups for task in group] == list(sizes)
+    assert [len(group) for group in groups[:4]] == [1, 1, 1, 8]
+    assert [len(group) for group in groups[-12:]] == [1] * 12
+    assert len(groups) < 110
 
 
 @pytest.mark.parametrize("cluster", [0], indirect=True)
