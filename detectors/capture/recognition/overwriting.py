@@ -1,11 +1,9 @@
 """What would be lost if an output replaced a file."""
 
 import re
-import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from detectors.capture.recognition.bystanders import might_hold_samples
 from detectors.core.errors import InputError
 from detectors.text.decoding import decode, looks_like_text
 
@@ -35,6 +33,8 @@ def what_would_be_lost(path: Path) -> str | None:
         return None
     if head.startswith(_HDF5):
         return None if _is_result(path, head) else "an HDF5 file that is not a result of cispr"
+    from detectors.capture.recognition.bystanders import might_hold_samples
+
     with suppress(InputError):
         try:
             detect_format(path, head)
@@ -60,6 +60,8 @@ def _is_table(head: bytes) -> bool:
 
 def is_synthetic(path: Path) -> bool:
     """Whether `cispr generate` wrote it, by the label at the start of the file."""
+    import zipfile
+
     if not path.is_file():
         return False
     with suppress(OSError, KeyError, zipfile.BadZipFile), path.open("rb") as file:

@@ -49,7 +49,8 @@ def _wanted(findings: Findings, *, first: bool) -> list[tuple[float, float]]:
         ranks = _sines_at(peaks)[1] + [peak.rank - peak.level for peak in peaks]
         likely = [peaks[index] for index in np.argsort(-ranks, kind="stable")]
         unsettled += [peak for peak in likely[: top + _RUNNERS_UP] if not peak.final]
-    combs = [(_around(peak), peak.trace) for peak in unsettled]
+    places = _sines_at(unsettled)[0].tolist() if unsettled else []
+    combs = [(_around(p, place), p.trace) for p, place in zip(unsettled, places, strict=True)]
     if first:
         combs += _rivals_of_the_worst(findings)
     # One proven excess decides, and is not worth more passes.
@@ -81,11 +82,10 @@ def _sines_at(peaks: list[Peak]) -> tuple[Floats, Floats]:
     return np.where(found, place, frequency[1]), np.where(found, heights[best], level[1])
 
 
-def _around(peak: Peak) -> Floats:
+def _around(peak: Peak, likeliest: float) -> Floats:
     centre, rbw = peak.frequency, peak.trace.rbw
     low, high = np.clip(peak.room, centre - _SKIRT * rbw, centre + _SKIRT * rbw)
-    likeliest = _sines_at([peak])[0]
-    return np.concatenate([_comb(low, centre, rbw), _comb(centre, high, rbw), likeliest])
+    return np.concatenate([_comb(low, centre, rbw), _comb(centre, high, rbw), [likeliest]])
 
 
 def _rivals_of_the_worst(findings: Findings) -> Iterator[tuple[Floats, Trace]]:

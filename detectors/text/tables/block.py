@@ -24,10 +24,6 @@ LOWEST_TOP_OF_LEVELS = 9e3
 HIGHEST_FREQUENCY = 1e12
 EMPTY = ("", "-")
 NO_READING = (*EMPTY, "nan", "--", "---", "n/a", "na", "#n/a", "-inf")
-HERTZ_ASSUMED = (
-    "Its frequencies name no unit. They are read as hertz, but they may be kHz or MHz. Add ::Hz, "
-    "::kHz or ::MHz to the file's name."
-)
 # A spreadsheet's #REF! or #N/A is a value that was lost, not a comment.
 LOST = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|Err:\d+")
 _BANDWIDTH = re.compile(r"(?i)rbw|(if ?|res\w*\.? ?|meas\w*\.? ?)?(bw|bandwidth)")

@@ -17,6 +17,10 @@ from detectors.text.headings import Unit, parse_unit
 
 MARK = "::"
 SIGNS = ("gain", "loss", "correction")
+HERTZ_ASSUMED = (
+    "Its frequencies name no unit. They are read as hertz, but they may be kHz or MHz. Add ::Hz, "
+    "::kHz or ::MHz to the file's name."
+)
 _EXAMPLES = {
     "column": "column=NAME", "table": "table=NAME", "frequency-unit": "MHz", "unit": "unit=UNIT",
     "detector": "detector=NAME", "sign": "gain, ::loss, ::correction",

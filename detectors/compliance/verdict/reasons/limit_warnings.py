@@ -14,7 +14,7 @@ from detectors.compliance.verdict.traces import same_bandwidth
 from detectors.core.notices import Notice
 from detectors.core.ranges import Ranges, describe, intersect, union, within
 from detectors.core.units import format_hz
-from detectors.text.tables.block import HERTZ_ASSUMED
+from detectors.text.tables.hints import HERTZ_ASSUMED
 
 _NEGLIGIBLE = 0.1
 """In dB."""

@@ -9,7 +9,8 @@ from detectors.core.notices import Notice
 from detectors.core.units import format_hz
 from detectors.spectrum.io.traces.trace_grid import is_sweep
 from detectors.spectrum.spectrum import Spectrum
-from detectors.text.tables.block import HERTZ_ASSUMED, NO_READING, Block
+from detectors.text.tables.block import NO_READING, Block
+from detectors.text.tables.hints import HERTZ_ASSUMED
 from detectors.text.tables.settings import setting
 
 _VBW = r"vbw|video ?(b/?w|bandwidth|bandbreite)"
