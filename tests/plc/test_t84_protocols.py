@@ -314,3 +314,10 @@ def test_a_long_transmission_at_a_lower_level_is_not_overlooked():
     result = judge(bpsk(packet(0), RATE, 0.1), 0.04, bpsk(packet(1, 500), RATE, 0.005))
     assert result["duration"].outcome == "not measured"
     assert "weaker-bursts" in codes(result)
+
+
+def test_marks_that_outlast_the_spaces_hide_no_spur():
+    marks = held(packet(0, 30), FAST, 2400)
+    marks = np.maximum(marks, np.roll(marks, 60))
+    wave = peak_volts(0.1) * marks * np.cos(2 * np.pi * 132e3 / FAST * np.arange(len(marks)))
+    assert judge(wave, kind="general", rate=FAST, modulation="am")["spurious"].outcome == "pass"

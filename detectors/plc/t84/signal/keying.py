@@ -40,13 +40,17 @@ def keyed_spectrum(
     for _ in range(3):
         symbols = np.append(0, np.cumsum(np.rint(gaps / period))).astype(int)
         period, start = np.polyfit(symbols, times, 1).tolist()
-    if np.std(times - start - symbols * period) > _JITTER * period:
+    late, rising = times - start - symbols * period, smooth[before] <= 0
+    if np.std(late) > _JITTER * period:
         return None
-    steps = np.bincount(symbols, np.where(smooth[before] > 0, -1, 1) * window[before])
     first, step = 2j * np.pi * period * np.array([frequency[0], frequency[1] - frequency[0]])
-    edges = czt(steps, len(frequency), np.exp(-step), np.exp(first))
-    delay = np.exp(-2j * np.pi * frequency * start)
-    return edges * delay / np.where(frequency, frequency, np.inf), 1 / period
+    edges = np.zeros(len(frequency), complex)
+    # A keyer may turn on sooner than it turns off.
+    for sign, own in ((1, rising), (-1, ~rising)):
+        steps = np.bincount(symbols[own], sign * window[before[own]])
+        delay = np.exp(-2j * np.pi * frequency * (start + late[own].mean()))
+        edges += delay * czt(steps, len(frequency), np.exp(-step), np.exp(first))
+    return np.asarray(edges / np.where(frequency, frequency, np.inf), complex), 1 / period
 
 
 def ripple_of_symbols(power: Floats, slowest: float) -> float:
