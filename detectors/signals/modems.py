@@ -1,6 +1,7 @@
 """Synthetic power-line modems. Each gives volts across `load` ohms; IQ if `center` is given."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,10 @@ from numpy.typing import NDArray
 
 from detectors.core.errors import SettingsError
 from detectors.core.keyword_errors import names_keywords
+from detectors.core.units import parse_quantity
 from detectors.signals.keying import Bursts, Output, glide, require_positive
+
+GivenBands = str | Sequence[str | tuple[float, float]]
 
 AMATEUR_BANDS = (
     (3500e3, 3805e3), (7000e3, 7200e3), (10100e3, 10150e3), (14000e3, 14350e3),
@@ -33,7 +37,7 @@ def ofdm(
     start: float = 2e6,
     stop: float = 28e6,
     spacing: float = 24414.0,
-    notches: Sequence[tuple[float, float]] = AMATEUR_BANDS,
+    notches: GivenBands = AMATEUR_BANDS,
     notch_depth: float = 35.0,
     duty: float = 0.5,
     period: float = 10e-3,
@@ -344,7 +348,17 @@ def chirp(
     return output.transmit(frame, (start + stop) / 2, _volts(power, load), _NARROWBAND_RAMP)
 
 
-def checked_bands(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+def checked_bands(given: GivenBands) -> tuple[tuple[float, float], ...]:
+    """From pairs, or from text such as `7M-7.2M,14M-14.35M` or `none`."""
+    bands = []
+    for each in [given] if isinstance(given, str) else given:
+        for part in each.split(",") if isinstance(each, str) else [each]:
+            if isinstance(part, str) and part.strip().lower() == "none":
+                continue
+            ends = re.split(r"(?<![eE])[-–:]|\.\.", part) if isinstance(part, str) else part
+            if np.shape(ends) != (2,):
+                raise SettingsError(f"--notch {part} is no band; write it like 7M-7.2M.")
+            bands.append([parse_quantity(end, "Hz", "--notch") for end in ends])
     for low, high in bands:
         if not 1e3 <= low < high < math.inf:
             raise SettingsError(

@@ -153,3 +153,19 @@ def test_every_flag_is_a_keyword(command):
     flags = typer.main.get_command(build_app()).commands[command].params
     names = {f[2:].replace("-", "_") for each in flags for f in each.opts if f.startswith("--")}
     assert names - keywords == set()
+
+
+def test_the_power_line_tests_take_what_their_commands_take(cispr, tmp_path):
+    cispr("generate", "psk", "--power", "300mW", "--duration", "20ms", "-o", "psk.npz")
+    flags = ("--class", "special", "--rated", "350mW", "--load", "50ohm", "--carrier", "132k")
+    result = detectors.plc.check_t84("psk.npz", "special", rated="350mW", load="50", carrier="132k")
+    assert as_json(result) == cispr("plc", "t84", "psk.npz", *flags, "--json").json
+    cispr("generate", "ofdm", "--rate", "64M", "--duration", "2ms", "--duty", "1", "-o", "ofdm.npz")
+    printed = cispr("plc", "psd", "ofdm.npz", "--notch", "7M-7.2M", "--json").json
+    for notches in ("7M-7.2M", ["7M-7.2M"], [("7M", 7.2e6)]):
+        assert as_json(detectors.plc.transmit_psd("ofdm.npz", notches=notches)) == printed
+    detectors.plc.write_plan("plan.toml")
+    with pytest.raises(InputError, match="`force`"):
+        detectors.plc.assess("plan.toml", output="psk.npz")
+    detectors.plc.assess("plan.toml", output="psk.npz", force=True)
+    assert json.loads((tmp_path / "psk.npz").read_text(encoding="utf-8"))

@@ -177,3 +177,11 @@ def test_an_exclusion_without_its_unit_is_pointed_out():
     spectrum = in_the_car(pulses(55, 42, 33))
     assert "exclusion-unused" in codes(check(spectrum, CAR, exclude="0.53-1.8").warnings)
     assert "exclusion-unused" not in codes(check(spectrum, CAR, exclude="0.53-1.8M").warnings)
+
+
+def test_an_open_choice_of_detector_asks_for_no_new_capture():
+    time = np.arange(40_000) / 4e6
+    bursts = 3e-4 * np.sin(2 * np.pi * 1e6 * time) * (time % 2e-3 > 1.8e-3)
+    flags = {"rate": 4e6, "periodic": True, "start": "900k", "stop": "1.1M"}
+    verdict = check(detectors.scan(bursts, limit=CAR, **flags))
+    assert ([reason.code for reason in verdict.reasons], verdict.advice) == ([OPEN[1]], ())

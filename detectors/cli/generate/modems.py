@@ -7,7 +7,7 @@ import typer
 
 from detectors.cli.common.flags import option
 from detectors.cli.generate.flags import Center, Duration, Output, Rate, Seed, generate
-from detectors.cli.plc.figures import Notches, Text, notch_bands, numbers
+from detectors.cli.plc.figures import Notches, Text, numbers
 from detectors.core.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def ofdm(
     given |= numbers("dBm/Hz", psd=psd) | numbers("dB", notch_depth=notch_depth)
     given |= numbers("", duty=duty) | numbers("s", period=period)
     if notch:
-        given["notches"] = notch_bands(notch)
+        given["notches"] = notch
     generate(output, partial(modems.ofdm, seed=seed, **given), rate, duration, center, "OFDM modem")
 
 

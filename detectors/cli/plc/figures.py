@@ -1,12 +1,10 @@
 """How the `cispr plc` models take their flags and show their figures."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from detectors.cli.common.console import print_json, print_table
 from detectors.cli.common.flags import option
-from detectors.core.errors import SettingsError
 from detectors.core.units import format_hz, parse_quantity
 
 Text = str | None
@@ -66,19 +64,3 @@ def _print_columns(columns: Sequence[Mapping[str, Any]], titles: Sequence[str]) 
         cells = [c[key] if isinstance(first, str) else f"{c[key]:.2f}" for c in columns]
         rows.append([key.removesuffix(ending).replace("_", " "), *cells, _UNITS.get(ending, "")])
     print_table(["figure", *titles, "unit"], rows, "<" + ">" * len(titles))
-
-
-def notch_bands(texts: Sequence[str] | None) -> list[tuple[float, float]] | None:
-    """`7M-7.2M,14M-14.35M` as pairs; None if the flag was left out."""
-    if not texts:
-        return None
-    bands = []
-    for text in (part.strip() for each in texts for part in each.split(",")):
-        if text.lower() == "none":
-            continue
-        ends = re.split(r"(?<![eE])[-–:]|\.\.", text)
-        if len(ends) != 2:
-            raise SettingsError(f"--notch {text} is no band; write it like 7M-7.2M.")
-        low, high = (parse_quantity(end, "Hz", "--notch") for end in ends)
-        bands.append((low, high))
-    return bands

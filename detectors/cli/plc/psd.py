@@ -10,7 +10,7 @@ from detectors.cli.common.console import print_json, print_table, print_warnings
 from detectors.cli.common.flags import option
 from detectors.cli.common.plots import check_plot, draw
 from detectors.cli.common.setup_flags import with_setup
-from detectors.cli.plc.figures import FieldPerPsd, Notches, Text, notch_bands, numbers
+from detectors.cli.plc.figures import FieldPerPsd, Notches, Text, words
 from detectors.core import options
 from detectors.core.units import format_hz
 
@@ -47,11 +47,10 @@ def psd(
     from detectors.capture.opening import as_capture
     from detectors.plc.broadband.psd import transmit_psd
 
-    given = numbers("ohm", load=load) | numbers("dB", field_per_psd=field_per_psd)
+    given = words(load=load, field_per_psd=field_per_psd)
     opened = as_capture(capture, setup.read)
     check_plot(plot, opened.files, output)
-    bands = notch_bands(notch)
-    result = transmit_psd(opened, setup=setup.opened, notches=bands, output=output, **given)
+    result = transmit_psd(opened, setup=setup.opened, notches=notch or None, output=output, **given)
     draw(plot, result, opened.files)
     print_warnings(result.warnings)
     if json:

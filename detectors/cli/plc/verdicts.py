@@ -17,10 +17,10 @@ from detectors.cli.common.console import (
 )
 from detectors.cli.common.flags import option
 from detectors.cli.common.setup_flags import with_setup
-from detectors.cli.plc.figures import Text, numbers, words
+from detectors.cli.plc.figures import Text, words
 from detectors.core import options
 from detectors.core.errors import SettingsError
-from detectors.core.units import display_unit, format_figure, format_hz, parse_quantity
+from detectors.core.units import display_unit, format_figure, format_hz
 
 if TYPE_CHECKING:
     from detectors.bench.setup import Setup
@@ -147,13 +147,11 @@ def t84(
     """
     from detectors.plc.t84.checking import check_t84
 
-    given = numbers("W", rated=rated) | numbers("ohm", load=load)
-    carriers = [parse_quantity(text, "Hz", "--carrier") for text in carrier or ()]
     result = check_t84(
         capture, equipment_class, setup=setup, modulation=modulation, field=field,
         field_transducers=field_transducer or (), field_config=field_config,
-        carrier=carriers, plan=plan, output=output,
-        **given, **numbers("s", retry_window=retry_window),
+        rated=rated, load=load, carrier=carrier, plan=plan, output=output,
+        **words(retry_window=retry_window),
     )  # fmt: skip
     measured = len(result.items) - len(result.not_measured) - len(result.declared)
     scope = f"with {measured} of {len(result.items)} items measured"

@@ -39,6 +39,9 @@ from detectors.spectrum.spectrum import Spectrum
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_NEED_ONLY_A_FLAG = ("detector-choice", "other-distance")
+"""Another capture would not settle these reasons."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
@@ -96,6 +99,8 @@ class Verdict:
     def advice(self) -> tuple[str, ...]:
         """If it is inconclusive: the range, the sample rate and the length to measure with."""
         if self.outcome != "inconclusive" or self.limit is None:
+            return ()
+        if all(reason.code in _NEED_ONLY_A_FLAG for reason in self.reasons):
             return ()
         return advice_for(
             self.spectrum, self.limit, self.rules, {each.code for each in self.reasons}

@@ -37,6 +37,7 @@ def assess(
     *,
     use: str | None = None,
     output: StrPath | None = None,
+    force: bool = False,
     progress: Callable[[float, float | None], None] | None = None,
 ) -> Assessment:
     """Run the whole test of a broadband modem from a plan, as `cispr plc assess` does.
@@ -49,6 +50,8 @@ def assess(
         `indoor` or `outdoor`. The default is the plan's.
     output : path
         Store the result in this JSON file, for `cispr report`.
+    force : bool
+        Let `output` replace a file that is not an earlier output.
     progress : callable
         Called with the number of files done, and their total.
 
@@ -104,7 +107,7 @@ def assess(
         outcome, loaded.title, loaded.use, rows, warnings, loaded.path, condition_items(loaded)
     )
     if output is not None:
-        result.save(output)
+        result.save(output, force=force)
     return result
 
 

@@ -13,7 +13,7 @@ from detectors.core.ranges import describe, union, within
 from detectors.plc.density import Density
 from detectors.receiver.scan import scan_capture
 from detectors.receiver.settings import ScanSettings, Span
-from detectors.signals.modems import AMATEUR_BANDS, checked_bands
+from detectors.signals.modems import AMATEUR_BANDS, GivenBands, checked_bands
 
 Bands = tuple[tuple[float, float], ...]
 
@@ -42,7 +42,7 @@ class Notch:
     """The band's highest peak reading in 10 kHz."""
 
 
-def checked_notches(notches: Sequence[tuple[float, float]] | None) -> Bands:
+def checked_notches(notches: GivenBands | None) -> Bands:
     return AMATEUR_BANDS if notches is None else checked_bands(notches)
 
 

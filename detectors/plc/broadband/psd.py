@@ -1,7 +1,6 @@
 """A broadband modem's transmit PSD, its notches, and its margin to the proposed limits."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ from detectors.core.files.forcing import forcing
 from detectors.core.files.outputs import StrPath
 from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Floats
-from detectors.core.units import format_hz
+from detectors.core.units import format_hz, parse_quantity
 from detectors.plc.broadband.burst_density import while_transmitting
 from detectors.plc.broadband.notches import Notch, checked_notches, measure_notches, noise_warnings
 from detectors.plc.density import (
@@ -31,6 +30,7 @@ from detectors.plc.density import (
 )
 from detectors.plc.inputs import require_decibels, require_positive
 from detectors.plc.models import allowance
+from detectors.signals.modems import GivenBands
 from detectors.text.csv_writing import write_csv
 
 BANDWIDTH = 10e3
@@ -98,9 +98,9 @@ def transmit_psd(
     source: CaptureLike,
     *,
     setup: Setup,
-    load: float = 50.0,
-    notches: Sequence[tuple[float, float]] | None = None,
-    field_per_psd: float = allowance.FIELD_PER_PSD,
+    load: float | str = 50.0,
+    notches: GivenBands | None = None,
+    field_per_psd: float | str = allowance.FIELD_PER_PSD,
     output: StrPath | None = None,
     plot: StrPath | None = None,
 ) -> TransmitPsd:
@@ -134,6 +134,8 @@ def transmit_psd(
     >>> round(plc.transmit_psd(volts, sample_rate=64e6, notches=[]).typical)
     -90
     """
+    load = parse_quantity(load, "ohm", "--load")
+    field_per_psd = parse_quantity(field_per_psd, "dB", "--field-per-psd")
     require_positive(load=load)
     require_decibels(field_per_psd=field_per_psd)
     bands = checked_notches(notches)

@@ -78,11 +78,11 @@ def check_t84(
     equipment_class: str,
     *,
     setup: Setup,
-    rated: float,
-    load: float,
-    carrier: float | Sequence[float] | None = None,
+    rated: float | str,
+    load: float | str,
+    carrier: float | str | Sequence[float | str] | None = None,
     modulation: str | None = None,
-    retry_window: float = RETRY_WINDOW,
+    retry_window: float | str = RETRY_WINDOW,
     field: StrPath | Capture | Spectrum | None = None,
     field_transducers: Sequence[StrPath] = (),
     field_config: StrPath | None = None,
@@ -136,7 +136,7 @@ def check_t84(
     """
     declared = declare(equipment_class, rated, load, carrier, modulation, retry_window)
     capture = as_capture(source, setup.read)
-    watts = watts_per_square(capture, load)
+    watts = watts_per_square(capture, declared.load)
     if field is None and (field_transducers or field_config):
         raise SettingsError("--field-transducer and --field-config describe --field; give it too.")
     bench = make_setup(field_config, transducer=list(field_transducers) or None)

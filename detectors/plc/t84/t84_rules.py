@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from detectors.core.errors import SettingsError
+from detectors.core.units import parse_quantity
 from detectors.plc.inputs import choose, require_positive
 
 BAND = (10e3, 450e3)
@@ -74,14 +75,17 @@ class Declaration:
 
 def declare(
     equipment_class: str,
-    rated: float,
-    load: float,
-    carrier: float | Sequence[float] | None,
+    rated: float | str,
+    load: float | str,
+    carrier: float | str | Sequence[float | str] | None,
     modulation: str | None,
-    retry_window: float,
+    retry_window: float | str,
 ) -> Declaration:
+    rated, load = parse_quantity(rated, "W", "--rated"), parse_quantity(load, "ohm", "--load")
+    retry_window = parse_quantity(retry_window, "s", "--retry-window")
     require_positive(rated=rated, load=load, retry_window=retry_window)
-    carriers = () if carrier is None else tuple(np.ravel(carrier).tolist())
+    given = [] if carrier is None else np.array(carrier, object).ravel().tolist()
+    carriers = tuple(parse_quantity(each, "Hz", "--carrier") for each in given)
     for each in carriers:
         require_positive(carrier=each)
         if each < 1e3:
