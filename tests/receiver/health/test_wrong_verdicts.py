@@ -89,6 +89,30 @@ def test_clipping_shows_through_three_decimals(peak, clipped, tmp_path):
 
 
 @pytest.mark.parametrize("bits", [8, 12])
+@pytest.mark.parametrize(
+    ("frequency", "times", "dc"),
+    [(50, 6, 0), (50, 100, 0), (50, 50, 1), (21.3e3, 8, 0), (65.1e3, 50, 0)],
+)
+def test_a_trace_that_is_nearly_always_beyond_the_range_is_clipped(frequency, times, dc, bits):
+    wave = np.sin(2 * np.pi * frequency / 1e7 * np.arange(200_000) + 1) + dc
+    assert is_clipped(
+        scope(times * wave, 2 / 2**bits, 2 ** (bits / 2 - 4), bits=bits), sample_rate=1e7
+    )
+
+
+@pytest.mark.parametrize("edge", [3, 50, 128, 1000])
+@pytest.mark.parametrize("period", [20_000, 20_000.37])
+def test_a_simulated_trapezoid_is_not_clipped(period, edge):
+    triangle = np.abs(np.arange(200_000) % period - period / 2) - period / 4
+    assert not is_clipped(np.clip(2 * triangle / edge, -1, 1), sample_rate=1e7)
+
+
+def test_flickers_of_one_code_are_no_sign_of_aliasing():
+    health = health_of(scope(np.zeros(200_000), 0.04, 0.2), sample_rate=1e8)
+    assert health.warnings == ()
+
+
+@pytest.mark.parametrize("bits", [8, 12])
 @pytest.mark.parametrize("second", [1, -1])
 @pytest.mark.parametrize(("height", "clipped"), [(0.8, False), (3, True)])
 def test_two_single_samples_at_the_last_code_are_clipping(height, clipped, second, bits):

@@ -86,7 +86,8 @@ def _weak_pulses_at_half_rate(spectra: Spectra) -> float:
     values = spectra.frames.ravel()
     jumps = np.abs(np.diff(values, append=values[-1])).reshape(-1, 4 * BANDS)
     highest = np.pad(jumps.max(axis=1), 1, constant_values=np.inf)
-    pulsed = highest[1:-1] > np.maximum(highest[:-2], highest[2:]).clip(_JUMP * spectra.noise)
+    least = max(_JUMP * spectra.noise, 2.5 * (spectra.step or 0.0))  # A flicker is no pulse.
+    pulsed = highest[1:-1] > np.maximum(highest[:-2], highest[2:]).clip(least)
     rows = np.flatnonzero(pulsed)
     starts = (rows * jumps.shape[1] + jumps[rows].argmax(axis=1))[:, None] + np.r_[-BANDS:BANDS]
     # The joins between frames are no pulses.

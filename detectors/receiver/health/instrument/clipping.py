@@ -7,8 +7,10 @@ puts them all in that one. A noiseless signal proves nothing either way, and is 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detectors.capture.samples import Block
+from detectors.core.quantiles import distinct, quantile
 from detectors.receiver.health.instrument.codes import flickers
 from detectors.receiver.health.instrument.excerpts import Excerpts
 
@@ -21,17 +23,21 @@ _LEAST_NOISE = 3e-5
 """Of the span. A 14-bit converter has more."""
 _WIDTHS = (2**8, 2**10, 2**12, 2**14)
 _BLOCK = 1 << 20
+_LITTLE_INSIDE = 0.15
+_LEAST_LEVELS = 40
 
 
 def clipped_count(excerpts: Excerpts, step: float | None, noise: float) -> int:
     """How many values sit at rails that only the samples show. Of a pipe, at least how many."""
-    span = excerpts.high - excerpts.low
+    span, values = excerpts.high - excerpts.low, excerpts.frames.real
+    if _inside(excerpts, values).mean() < _LITTLE_INSIDE and (sides := _overdriven(excerpts)):
+        return sum(_count(excerpts, sign, span / _WIDTHS[-1]) for sign in sides)
     rough = _roughness(excerpts)
     if math.isinf(rough) and not (excerpts.capture.from_instrument or span < 4100 * (step or 0)):
         return 0  # The edges of a simulated square wave also fill the spectrum.
     # The silence at a rail lowers the spectrum's floor, and a fast signal raises the roughness.
     noise = rough if rough < 2 * (step or 0) else min(noise, rough)
-    if noise < _LEAST_NOISE * span and not (step and flickers(excerpts.frames.real, step)):
+    if noise < _LEAST_NOISE * span and not (step and flickers(values, step)):
         return 0
     widths = [step or noise / 2]
     full = span > 1.96 * (excerpts.capture.full_scale or math.inf)
@@ -44,12 +50,45 @@ def clipped_count(excerpts: Excerpts, step: float | None, noise: float) -> int:
     return 0
 
 
+def _inside(excerpts: Excerpts, values: Block) -> NDArray[np.bool_]:
+    return np.asarray((values > excerpts.low) & (values < excerpts.high))
+
+
+def _is_whole(codes: float) -> bool:
+    """A radio's rails are a power of two apart. A scope's may be a few codes less."""
+    return any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
+
+
+def _overdriven(excerpts: Excerpts) -> list[int]:
+    """The rails of a trace that is nearly always at one, as under hum far beyond the range.
+
+    It looks like a simulated square wave, except for the codes and the noise on its edges.
+    """
+    capture, ends = excerpts.capture, {1: excerpts.high, -1: excerpts.low}
+    sides = [sign for sign, end in ends.items() if end and np.any(excerpts.frames.real == end)]
+    if not sides:
+        return []
+    values = np.concatenate([np.empty(0, np.float32), *excerpts.changing()])
+    places = np.flatnonzero(_inside(excerpts, values))
+    gaps = np.diff(distinct(values[places])).astype(float)
+    if len(gaps) < _LEAST_LEVELS:
+        return []
+    in_steps = gaps / quantile(gaps, 0.1)
+    if np.mean(np.abs(in_steps - np.rint(in_steps)) < 0.2) < 0.9:
+        return []
+    codes = (excerpts.high - excerpts.low) / gaps[np.abs(in_steps - 1) < 0.2].mean()
+    moves = np.diff(values[places]) * (np.diff(places) == 1)
+    noisy = np.mean(moves[:-1] * moves[1:] < 0) > 0.2 and codes < _WIDTHS[-1]
+    screenful = capture.from_instrument and not capture.full_scale and 200 < codes < 256
+    return sides if noisy or (len(sides) == 2 and (screenful or _is_whole(codes))) else []
+
+
 def _roughness(excerpts: Excerpts) -> float:
     """The noise away from the extremes, by fourth differences. 0 if little is there."""
     values = excerpts.frames.real[:, :1024]
-    inside = (values > excerpts.low) & (values < excerpts.high)
+    inside = _inside(excerpts, values)
     clear = np.logical_and.reduce([inside[:, k : k + inside.shape[1] - 4] for k in range(5)])
-    if inside.mean() < 0.15:  # A simulated square wave, or a radio far beyond its rails.
+    if inside.mean() < _LITTLE_INSIDE:  # A simulated square wave, or a radio far beyond its rails.
         return math.inf if excerpts.capture.sdr else 0.0
     if clear.sum() < 64:  # A fast signal, of which the spectrum tells.
         return math.inf
@@ -79,8 +118,7 @@ def _is_rail(excerpts: Excerpts, sign: int, width: float, noise: float, step: fl
             break
     if at <= _SINE_PILE * beside:
         return False
-    # A radio's rails are a power of two apart. A scope's may be a few codes less.
-    whole = step is not None and any(-3.5 < codes - size < -0.5 for size in _WIDTHS)
+    whole = step is not None and _is_whole(codes)
     capture, values = excerpts.capture, excerpts.frames.real
     if step and noise > 0.2 * step and not beside and _at_last_code(codes, extreme / step, at):
         return True

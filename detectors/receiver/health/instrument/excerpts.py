@@ -55,6 +55,15 @@ class Excerpts:
                     if room <= 0:
                         return
 
+    def changing(self) -> Iterator[Block]:
+        """The first blocks that are not constant. I and Q alternate in them."""
+        room = _MOST_AT_AN_EXTREME
+        for segment in self.segments:
+            for _, seen in sorted(segment.tally.stretches.items()):
+                if seen.low < seen.high and room > 0:
+                    yield segment.reread(seen.start, seen.count).view(np.float32)
+                    room -= seen.count
+
     def frame_at_peak(self) -> NDArray[np.generic]:
         """A frame around the highest sample: the others would miss a rare pulse."""
         size, block = self.frames.shape[1], next(self.near_extreme(+1, 0.0))

@@ -59,7 +59,7 @@ class Spectra:
         medians = np.asarray(quantile(power_of(transformed(brief)).T.copy(), 0.5))
         if not self.capture.iq:
             medians[0] *= math.log(2) / _MEDIAN_OF_A_SQUARE  # The bin at 0 Hz is real.
-        return medians / math.log(2)
+        return np.asarray(medians / math.log(2))
 
     @cached_property
     def floor(self) -> Floats:
