@@ -38,8 +38,8 @@ class Workbench:
         self.blocks = Blocks()
         self.design: tuple[int, FilterDesign] | None = None
         """The last measurement for a filter and its job's number."""
-        self._last_runs: dict[str, str] = {}
-        """By the name of the capture."""
+        self._last_scans: dict[str, dict[str, Any]] = {}
+        """By the name of the capture: its run's name, and what only a scan can tell."""
         self._sample: Block | None = None
 
     def state(self) -> dict[str, Any]:
@@ -68,17 +68,19 @@ class Workbench:
 
     def scan(self, name: str, form: forms.Form, job: Job, once: bool = False) -> dict[str, Any]:
         """With `once`, a run that is up to date is not made again: two tabs may both watch."""
-        last = self._last_runs.get(name)
+        last = self._last_scans.get(name, {}).get("name")
         last = last if last and self.folder.path(last).is_file() else None
         if once and last and not outdated(self.folder, self.runs, last, name, form):
-            return self.overview(last)
+            return self.overview(last) | self._last_scans[name]
         setup = forms.setup_of(self.folder, form)
         capture = self.saved_capture(name, setup, job)
-        run = self._last_runs[name] = self.runs.add(
+        run = self.runs.add(
             name, form, setup, lambda path: measure(capture, setup, path, job.progress), capture
         )
         partial = last if last and self._mark_if_half_saved(last, capture) else None
-        return self.overview(run) | channels_of(capture, setup.read) | {"replaces": partial}
+        told = {"name": run, "replaces": partial, **channels_of(capture, setup.read)}
+        self._last_scans[name] = told
+        return self.overview(run) | told
 
     def _mark_if_half_saved(self, run: str, capture: Capture) -> bool:
         inputs, names = self.runs.inputs(run), [*map(self.folder.name, capture.files)]

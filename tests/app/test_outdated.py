@@ -69,6 +69,7 @@ def test_the_run_of_a_half_saved_file_is_marked_and_that_of_a_replaced_one_is_no
     with (folder / "a.bin").open("ab") as file:
         sine(70).astype("<f4").tofile(file)
     assert app.scan("a.bin", **BARE)["replaces"] == part
+    assert app.job("scan", capture="a.bin", form=FORM | BARE, once=True)["replaces"] == part
     sine(20, seconds=0.05).astype("<f4").tofile(folder / "a.bin")
     assert app.scan("a.bin", **BARE)["replaces"] is None
     assert [run["label"] for run in app.ask("state")["runs"]] == [None, None, "Half-saved file"]

@@ -4,6 +4,7 @@ import shlex
 import tomllib
 
 import numpy as np
+import psutil
 import pytest
 
 import detectors
@@ -207,6 +208,9 @@ def test_modes_and_other_values_of_a_filter(app, folder):
     assert tried({})["word"] == "PREDICTION"
     with pytest.raises(Refused, match="--cx"):
         tried({"cx": "large"})
+    # On Windows, a file that is still open could not be saved again by the scope.
+    app.scan("a.npz", channel="all")
+    assert not [file for file in psutil.Process().open_files() if str(folder) in file.path]
 
 
 def test_a_pair_is_saved_only_when_both_files_have_settled(folder):

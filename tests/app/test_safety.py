@@ -6,26 +6,18 @@ import socket
 import tracemalloc
 from urllib.parse import quote
 
-import psutil
 import pytest
 
 import detectors
 from detectors.app.folder import LARGEST_UPLOAD
 from tests.app.conftest import FORM, Refused, save, sine
+from tests.portable import symlink
 
 TABLE = "frequency_hz,loss_db\n1e5,10\n3e7,10\n"
 
 
-def link(path, target):
-    try:
-        path.symlink_to(target, target.is_dir())
-    except OSError:
-        pytest.skip("this system lets only administrators make links")
-
-
 def test_it_listens_on_loopback_only(app):
-    listening = [c.laddr for c in psutil.Process().net_connections() if c.status == "LISTEN"]
-    assert [address.ip for address in listening if address.port == app.server.port] == ["127.0.0.1"]
+    assert app.server._server.socket.getsockname() == ("127.0.0.1", app.server.port)
 
 
 def test_a_request_needs_the_token_our_host_and_our_origin(app):
@@ -55,9 +47,9 @@ def test_no_name_leads_out_of_the_folder(app, folder):
     save(folder / "a.npz", sine(60))
     (outside / "t.csv").write_text(TABLE)
     detectors.scan(outside / "a.npz", output=outside / "r.h5", stop="1M")
-    link(folder / "linked", outside)
+    symlink(outside, folder / "linked")
     for name in ("t.csv", "r.h5"):
-        link(folder / name, outside / name)
+        symlink(outside / name, folder / name)
     for place in ("../bench-other/", f"{outside}{os.sep}", "linked/"):
         with pytest.raises(Refused, match="out of the app's folder"):
             app.scan(f"{place}a.npz")
@@ -80,7 +72,7 @@ def test_no_name_leads_out_of_the_folder(app, folder):
 @pytest.mark.parametrize("data", ["pair.sigmf-data", "other.bin"])
 def test_the_second_file_of_a_pair_must_be_inside_too(app, folder, data):
     (folder.parent / "samples").write_bytes(bytes(8000))
-    link(folder / data, folder.parent / "samples")
+    symlink(folder.parent / "samples", folder / data)
     facts = {"core:datatype": "cf32_le", "core:sample_rate": 1e6, "core:dataset": data}
     (folder / "pair.sigmf-meta").write_text(json.dumps({"global": facts, "captures": []}))
     with pytest.raises(Refused, match="out of the app's folder"):
@@ -91,9 +83,9 @@ def test_nothing_is_written_through_a_link(app, folder):
     outside = folder.parent / "outside"
     outside.mkdir()
     save(folder / "a.npz", sine(60))
-    link(folder / "runs", outside)
-    link(folder / "bench.toml", outside / "bench.toml")
-    link(folder / "new.bin", outside / "new.bin")
+    symlink(outside, folder / "runs")
+    symlink(outside / "bench.toml", folder / "bench.toml")
+    symlink(outside / "new.bin", folder / "new.bin")
     with pytest.raises(Refused, match="out of the app's folder"):
         app.scan("a.npz")
     with pytest.raises(Refused, match="out of the app's folder"):
