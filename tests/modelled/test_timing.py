@@ -57,6 +57,13 @@ def test_a_dimmers_pulse_in_the_settling_time_counts(save, early):
     assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(-1.7, abs=0.3))
 
 
+@pytest.mark.parametrize("device", [DIMMER, HALF_WAVE], ids=["dimmer", "half-wave"])
+@pytest.mark.parametrize("early", [180e-6, 200e-6, 220e-6, 0.02 - 185e-6, 0.02 - 205e-6])
+def test_a_pulse_at_the_border_of_the_settling_time_counts_in_full(save, device, early):
+    verdict = verdict_of(save(device, -1.2, 0.2 - early, 0.02), {"stop": 6e5})
+    assert (verdict.outcome, verdict.margin) == ("fail", pytest.approx(-1.2, abs=0.2))
+
+
 def test_repeat_measures_the_capture_as_it_is(save):
     verdict = verdict_of(save(DIMMER, -1.7, 0.2 - 1e-4, 0.02), {**LOW, "dwell": "repeat"})
     assert verdict.margin == pytest.approx(0.6, abs=0.3)

@@ -11,7 +11,7 @@ from detectors.core.frozen import frozen
 from detectors.core.mains import LONGEST_CYCLE, MAINS_CYCLES
 from detectors.core.ranges import Floats
 from detectors.receiver.engine.jobs import Job
-from detectors.receiver.pattern.ends import EndEvent, end_events
+from detectors.receiver.pattern.ends import EndEvent, end_events, may_join_ends
 from detectors.receiver.pattern.periods import Periods
 from detectors.receiver.pattern.probes import Probe
 
@@ -89,8 +89,10 @@ def choose_pattern(
 
     pattern = pattern or Pattern()
     larger = [e for e in events if np.any(e.peaks > _LARGER * peaks)]
-    if unexplained := larger or ([] if first else _like_the_rest(events, probes)):
-        cut = any(event.cut for event in unexplained)
+    # A period explains a whole event, but is not known well enough to mend a split one.
+    unmended = [e for e in events if not first or (e.split and may_join_ends(job))]
+    if unexplained := larger or _like_the_rest(unmended, probes):
+        cut = any(event.cut for event in unexplained) or not may_join_ends(job)
         pattern = replace(pattern, ends="unmeasured" if cut else "measured")
     return replace(
         pattern,

@@ -29,6 +29,13 @@ class EndEvent:
     """About what it would read on pk in each range; 0 where it does not stand out."""
     cut: bool
     """It lies so near the end that a part of it may be missing."""
+    split: bool
+    """A pulse whose response lies partly in the settling time, and partly beyond it."""
+
+
+def may_join_ends(job: Job) -> bool:
+    """A radio or a simulation often starts with a glitch, which is not the product's."""
+    return not (job.record.capture.sdr or job.record.capture.format == "spice")
 
 
 def swings(samples: Block, length: int) -> Floats:
@@ -52,18 +59,19 @@ def end_events(
     `ranges` are in Hz from the capture's zero frequency. `measured` is the peak reading in each.
     """
     record, rate, width = job.record, job.record.capture.sample_rate, job.sweep.width
-    edge = int(settling_time(width) * rate)
-    if edge < 4 or len(record) < 4 * edge:
+    settling, fade = int(settling_time(width) * rate), max(round(fade_time(width) * rate), 1)
+    if settling < 4 or len(record) < 4 * settling:
         return
+    # An event just beyond the settling time still loses a part of the filter's response.
+    edge = min(settling + 2 * fade, len(record) // 4)
     # The last end is reversed, so that in both the outermost sample comes first.
     head, tail = record.read(0, 2 * edge), record.read(len(record) - 2 * edge, 2 * edge)
     tail = tail[::-1].conj()
     zones = [head[:edge], tail[:edge], head[edge:], tail[edge:]]
     # Each spectrum reaches into the next zone, so that its fade hides nothing at the inner side.
-    fade = max(round(fade_time(width) * rate), 1)
     wider = [head[: edge + fade], tail[: edge + fade], head[edge - fade :], tail[edge - fade :]]
     peaks = _peaks(job, wider, fade, ranges)
-    length = slice_length(edge)
+    length = slice_length(settling)
     swing = [swings(zone, length) for zone in zones]
     usual = max(swing[2].max(), swing[3].max())
     floor = _FAINTEST * max(each.max() for each in swing) * math.sqrt(width / rate)
@@ -83,7 +91,8 @@ def end_events(
             bare = zones[end][: 2 * fade]
             bare = bare - np.linspace(bare[fade:].mean(), bare[-1], len(bare), dtype=bare.dtype)
             heights = np.maximum(heights, _peaks(job, [bare], 0, ranges)[0])
-        yield EndEvent((len(record) - at if end else at) / rate, heights, at < fade)
+        time = (len(record) - at if end else at) / rate
+        yield EndEvent(time, heights, at < fade, swinging and abs(at - settling) < 1.5 * fade)
 
 
 def _inner_peaks(
