@@ -131,7 +131,7 @@ class Comparison:
         parts = [{"core:sample_start": at, "core:global_index": 2 * at} for at in starts]
         path = data.with_suffix(".sigmf-meta")
         path.write_text(json.dumps({"global": described, "captures": parts, "annotations": []}))
-        times = self._in_turn(*self._both(self._scan, path, 0, band="B", scale=1.0))
+        times = self._in_turn(*self._both(self._scan, path, 0, band="B"))
         yield _line(f"{count:,} segments of 0.5 ms at 100 MS/s", *times, at_least=3, goal=10)
 
     @cached_property

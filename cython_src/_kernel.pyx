@@ -11,6 +11,7 @@ LANES = c.LANES
 TAPS = c.TAPS
 GUARD = c.GUARD
 CHUNK = c.CHUNK
+WAVES = c.WAVES
 FIR_MULTIPLE = c.FIR_MULTIPLE
 DIODE_BIAS = c.DIODE_BIAS
 GROUP_BYTES = sizeof(c.Group)
@@ -67,6 +68,7 @@ cdef class Bank:
         cdef const int32_t[:, ::1] first_tap = layout.first_tap
         cdef const float[:, :, ::1] bell = layout.bell
         cdef const float[:, :, ::1] ramps = layout.ramps
+        cdef const float[:, :, :, ::1] waves = layout.waves
         self.owner = layout
         self.groups = first_tap.shape[0]
         self.packing = c.Packing(
@@ -74,8 +76,16 @@ cdef class Bank:
         )
         self.bank = c.Bank(
             &place[0], &first_tap[0, 0], &bell[0, 0, 0], layout.bell_curvature, &ramps[0, 0, 0],
-            ramps.shape[0], layout.stride, layout.plane,
+            layout.oversampling, layout.stride, layout.plane, layout.taps, NULL, 0,
         )
+        require(ramps.shape[1] == layout.taps)
+        if waves is None:
+            require(ramps.shape[0] == layout.oversampling and layout.taps == TAPS)
+            return
+        self.bank.waves = &waves[0, 0, 0, 0]
+        self.bank.time_pairs = waves.shape[0] * c.WAVES
+        require(waves.shape[2] == WAVES and layout.taps == 2 * waves.shape[1] <= TAPS)
+        require(2 * self.bank.time_pairs <= c.HOP * self.bank.oversampling)
 
 
 cdef class Detectors:
@@ -110,6 +120,8 @@ cdef class _Work:
             self.stretch.splice = stretch.splice
             count += borrowed.shape[0] - 1
         require(0 < stretch.length <= count * hop)
+        if bank.bank.waves:  # The peak detector looks at one more sample at each end.
+            require(stretch.length + 2 <= 2 * bank.bank.time_pairs)
         self.stretch.blocks = &blocks[0, 0]
         self.stretch.start = stretch.start
         self.stretch.length = stretch.length

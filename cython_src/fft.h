@@ -6,13 +6,14 @@
 #define SIN_SIXTEENTH 0.38268343236508977f
 
 typedef struct {
-    float at[16][8][2];
+    float at[16][4][2];
 } Twiddles;
 
 /* Weighted bins for a filter; else paired samples `spacing` apart, less an offset. */
 typedef struct {
     int filtering;
     const float *re, *im, *weights;
+    const float *later[2]; /* planes that are filtered next; two vectors fetch one each */
     const int32_t *place;
     ptrdiff_t spacing;
     cvec offset;
@@ -40,8 +41,8 @@ static void twiddles_begin(Twiddles *twiddles)
         re = next;
     }
     for (int tap = 0; tap < 16; tap++)
-        for (int time = 0; time < 8; time++)
-            memcpy(twiddles->at[tap][time], roots[tap * time], sizeof roots[0]);
+        for (int time = 1; time <= 4; time++)
+            memcpy(twiddles->at[tap][time - 1], roots[tap * time], sizeof roots[0]);
 }
 
 /* The sum and the difference of two inputs half a window apart. */
@@ -52,11 +53,10 @@ INLINE void take_pair(const Source *source, int tap, cvec *sum, cvec *difference
         const int32_t at = source->place[tap], other_at = source->place[other];
         const vec weight = v_load(source->weights + tap * LANES);
         const vec other_weight = v_load(source->weights + other * LANES);
-        cvec low = c_load(source->re + at, source->im + at);
-        cvec high = c_load(source->re + other_at, source->im + other_at);
-        low = c_of(v_mul(low.re, weight), v_mul(low.im, weight));
-        *sum = c_add_scaled(low, other_weight, high);
-        *difference = c_sub_scaled(low, other_weight, high);
+        cvec low = c_scaled(c_load(source->re + at, source->im + at), weight);
+        cvec high = c_scaled(c_load(source->re + other_at, source->im + other_at), other_weight);
+        *sum = c_add(low, high);
+        *difference = c_sub(low, high);
     } else {
         const float *at = source->re + tap * source->spacing;
         const float *other_at = source->re + other * source->spacing;
@@ -72,46 +72,58 @@ INLINE void take_pair(const Source *source, int tap, cvec *sum, cvec *difference
     }
 }
 
-/* Of an envelope's unsettled ends, only the peak detector looks at a sample, the nearest. */
-INLINE int needed(const Sink *sink, int point)
-{
-    return !sink->filtering || (point >= GUARD - 1 && point <= TAPS - GUARD);
-}
-
 INLINE void give(const Sink *sink, int point, cvec a)
 {
-    float *to = sink->to + point * sink->spacing;
-    if (sink->filtering)
-        v_store(to, v_magnitude(a.re, a.im));
-    else
-        c_pair(to, c_turn(c_mul(c_swap(a), sink->lane_turns[point]), sink->point_turns + 2 * point));
+    if (sink->filtering) {
+        v_store(sink->to + point * sink->spacing, v_magnitude(a.re, a.im));
+    } else {
+        a = c_turn(c_mul(c_swap(a), sink->lane_turns[point]), sink->point_turns + 2 * point);
+        c_pair(sink->to + point * sink->spacing, a);
+    }
 }
 
-/* Sixteen 8-point transforms over every sixteenth input, into middle[time][tap]. */
+/* A group's bins are scattered too widely for the processor to foresee. These are the start, the
+ * middle and the end of one of their rows; asking for all rows at once would stall it. */
+INLINE void prefetch_bins(const Source *source, int tap)
+{
+    for (int plane = 0; plane < (VECTORS == 1 ? 2 : 1); plane++) {
+        prefetch(source->later[plane] + source->place[tap]);
+        prefetch(source->later[plane] + source->place[tap + TAPS / 2] + LANES / 2);
+        prefetch(source->later[plane] + source->place[tap + TAPS - 16] + LANES - 1);
+    }
+}
+
+/* Times run from -3 to 4, because opposite times have conjugate twiddles, and share their load. */
+INLINE void keep_opposites(cvec *middle, int time, const float *turn, cvec later, cvec earlier)
+{
+    const cvec twiddle = c_of(v_all(turn[0]), v_all(turn[1]));
+    middle[(3 + time) * 16] = c_mul(later, twiddle);
+    middle[(3 - time) * 16] = c_mul_conjugate(earlier, twiddle);
+}
+
+/* Sixteen 8-point transforms over every sixteenth input, into middle[3 + time][tap]. */
 INLINE void first_pass(const Twiddles *twiddles, const Source *source, cvec *middle)
 {
     const vec half_root = v_all(HALF_ROOT_2);
     for (int tap = 0; tap < 16; tap++, middle++) {
         const float(*turns)[2] = twiddles->at[tap];
+        if (source->filtering) prefetch_bins(source, tap);
         cvec sum0, sum1, sum2, sum3, difference0, difference1, difference2, difference3;
-        take_pair(source, tap, &sum0, &difference0);
-        take_pair(source, tap + 32, &sum2, &difference2);
-        cvec even0 = c_add(sum0, sum2), even2 = c_sub(sum0, sum2);
-        cvec even1 = c_add_j(difference0, difference2), even3 = c_sub_j(difference0, difference2);
         take_pair(source, tap + 16, &sum1, &difference1);
         take_pair(source, tap + 48, &sum3, &difference3);
         cvec odd0 = c_add(sum1, sum3), odd2 = c_sub(sum1, sum3);
-        middle[0] = c_add(even0, odd0);
-        middle[4 * 16] = c_turn(c_sub(even0, odd0), turns[4]);
-        middle[2 * 16] = c_turn(c_add_j(even2, odd2), turns[2]);
-        middle[6 * 16] = c_turn(c_sub_j(even2, odd2), turns[6]);
         cvec odd1 = c_add_j(difference1, difference3), odd3 = c_sub_j(difference1, difference3);
-        odd1 = c_add_j(odd1, odd1);
-        odd3 = c_sub_j(odd3, odd3);
-        middle[1 * 16] = c_turn(c_add_scaled(even1, half_root, odd1), turns[1]);
-        middle[5 * 16] = c_turn(c_sub_scaled(even1, half_root, odd1), turns[5]);
-        middle[3 * 16] = c_turn(c_sub_scaled(even3, half_root, odd3), turns[3]);
-        middle[7 * 16] = c_turn(c_add_scaled(even3, half_root, odd3), turns[7]);
+        take_pair(source, tap, &sum0, &difference0);
+        take_pair(source, tap + 32, &sum2, &difference2);
+        cvec even0 = c_add(sum0, sum2), even2 = c_sub(sum0, sum2);
+        middle[3 * 16] = c_add(even0, odd0);
+        middle[7 * 16] = c_turn(c_sub(even0, odd0), turns[3]);
+        keep_opposites(middle, 2, turns[1], c_add_j(even2, odd2), c_sub_j(even2, odd2));
+        cvec even1 = c_add_j(difference0, difference2), even3 = c_sub_j(difference0, difference2);
+        odd1 = c_scaled(c_add_j(odd1, odd1), half_root);
+        odd3 = c_scaled(c_sub_j(odd3, odd3), half_root);
+        keep_opposites(middle, 1, turns[0], c_add(even1, odd1), c_add(even3, odd3));
+        keep_opposites(middle, 3, turns[2], c_sub(even3, odd3), c_sub(even1, odd1));
     }
 }
 
@@ -128,7 +140,7 @@ INLINE void half_of_four(const cvec *from, int odd, cvec *low, cvec *high)
 INLINE void give_four(const Sink *sink, int point, cvec even_sum, cvec even_difference,
                       cvec odd_sum, cvec odd_difference, vec factor)
 {
-    if (needed(sink, point)) give(sink, point, c_add_scaled(even_sum, factor, odd_sum));
+    give(sink, point, c_add_scaled(even_sum, factor, odd_sum));
     give(sink, point + 32, c_add_scaled_j(even_difference, factor, odd_difference));
     give(sink, point + 64, c_sub_scaled(even_sum, factor, odd_sum));
     give(sink, point + 96, c_sub_scaled_j(even_difference, factor, odd_difference));
@@ -140,8 +152,8 @@ INLINE void second_pass(const cvec *middle, const Sink *sink)
 {
     const vec half_root = v_all(HALF_ROOT_2), cosine = v_all(COS_SIXTEENTH);
     const vec tangent = v_all(SIN_SIXTEENTH / COS_SIXTEENTH);
-    for (int time = 0; time < 8; time++) {
-        const cvec *from = middle + 16 * time;
+    for (int time = -3; time <= 4; time++) {
+        const cvec *from = middle + 16 * (3 + time);
         cvec a0, a2, b0, b2, c0, c2, d0, d2;
         half_of_four(from + 1, 0, &b0, &b2);
         half_of_four(from + 3, 0, &d0, &d2);
@@ -149,12 +161,17 @@ INLINE void second_pass(const cvec *middle, const Sink *sink)
         cvec early = c_add_j(b2, b2), late = c_sub_j(d2, d2);
         half_of_four(from, 0, &a0, &a2);
         half_of_four(from + 2, 0, &c0, &c2);
-        give_four(sink, time, c_add(a0, c0), c_sub(a0, c0), odd_sum, odd_difference, v_all(1));
+        const cvec even_sum = c_add(a0, c0), even_difference = c_sub(a0, c0);
+        /* A filter's first points have not settled. */
+        if (!sink->filtering) give(sink, (time + TAPS) % TAPS, c_add(even_sum, odd_sum));
+        give(sink, time + 32, c_add_j(even_difference, odd_difference));
+        give(sink, time + 64, c_sub(even_sum, odd_sum));
+        give(sink, time + 96, c_sub_j(even_difference, odd_difference));
         give_four(sink, time + 16, c_add_j(a2, c2), c_sub_j(a2, c2), c_sub(early, late),
                   c_add(early, late), half_root);
     }
-    for (int time = 0; time < 8; time++) {
-        const cvec *from = middle + 16 * time;
+    for (int time = -3; time <= 4; time++) {
+        const cvec *from = middle + 16 * (3 + time);
         cvec a1, a3, b1, b3, c1, c3, d1, d3;
         half_of_four(from + 1, 1, &b1, &b3);
         half_of_four(from + 3, 1, &d1, &d3);
@@ -175,7 +192,6 @@ INLINE void second_pass(const cvec *middle, const Sink *sink)
         give(sink, time + 24, c_add_scaled_j(even_sum, cosine, odd_sum));
         give(sink, time + 56, c_sub_scaled(even_difference, cosine, odd_difference));
         give(sink, time + 88, c_sub_scaled_j(even_sum, cosine, odd_sum));
-        if (needed(sink, time + 120))
-            give(sink, time + 120, c_add_scaled(even_difference, cosine, odd_difference));
+        give(sink, time + 120, c_add_scaled(even_difference, cosine, odd_difference));
     }
 }

@@ -20,14 +20,15 @@ static void filter_tune(Filter *filter, ptrdiff_t group)
 {
     const Bank *bank = filter->bank;
     const float *bell = bank->bell + group * 2 * LANES;
+    const int half = bank->taps / 2;
     const vec curvature = v_all(bank->bell_curvature);
     EACH_VECTOR(lane) {
         vec above = v_load(bell + lane), below = above;
         vec up = v_load(bell + LANES + lane), down = v_div(curvature, up);
-        for (int i = 0; i < TAPS / 2; i++) {
+        for (int i = 0; i < half; i++) {
             below = v_mul(below, down);
-            v_store(&filter->weights[TAPS / 2 + i][lane], above);
-            v_store(&filter->weights[TAPS / 2 - 1 - i][lane], below);
+            v_store(&filter->weights[half + i][lane], above);
+            v_store(&filter->weights[half - 1 - i][lane], below);
             above = v_mul(above, up);
             up = v_mul(up, curvature);
             down = v_mul(down, curvature);
@@ -36,60 +37,106 @@ static void filter_tune(Filter *filter, ptrdiff_t group)
     filter->first_tap = bank->first_tap + group * LANES;
 }
 
-OUTLINE void transform_lanes(const Filter *filter, const float *re, const float *im,
-                             const int32_t *place, float *envelope, ptrdiff_t spacing)
+/* Planes of bins, and where each tap of the first lane lies in them. */
+typedef struct {
+    const float *re, *im;
+    const int32_t *place;
+    const float *later_re, *later_im;
+} Bins;
+
+INLINE void transform_spaced(const Filter *filter, const Bins *bins, float *envelope,
+                             ptrdiff_t spacing)
 {
     cvec middle[TAPS];
     EACH_VECTOR(lane) {
-        const Source source = {.filtering = 1, .re = re + lane, .im = im + lane,
-                               .weights = &filter->weights[0][lane], .place = place};
+        const Source source = {.filtering = 1, .re = bins->re + lane, .im = bins->im + lane,
+                               .weights = &filter->weights[0][lane], .place = bins->place,
+                               .later = {lane ? bins->later_im : bins->later_re, bins->later_im}};
         const Sink sink = {.filtering = 1, .to = envelope + lane, .spacing = spacing};
         first_pass(&filter->twiddles, &source, middle);
         second_pass(middle, &sink);
     }
 }
 
-/* Fills envelope[TAPS * oversampling][LANES]. Each extra phase is the transform of delayed bins. */
-static void filter_block(const Filter *filter, const float *block, float *envelope)
+/* The envelope of a brief record, which has too few bins and samples to repay an inverse FFT.
+ * Bins and times are taken in pairs about their middles, so that each product serves four. */
+OUTLINE void sum_waves(const Bank *bank, const Bins *bins, const float *weights, float *envelope)
+{
+    const int half = bank->taps / 2;
+    float *middle = envelope + bank->time_pairs * LANES;
+    cvec sums[TAPS / 2], differences[TAPS / 2];
+    EACH_VECTOR(lane) {
+        for (int i = 0; i < half; i++) {
+            cvec pair[2];
+            for (int side = 0; side < 2; side++) {
+                const int tap = side ? half - 1 - i : half + i, at = bins->place[tap] + lane;
+                pair[side] = c_turn(c_load(bins->re + at, bins->im + at), bank->ramps + 2 * tap);
+                pair[side] = c_scaled(pair[side], v_load(weights + tap * LANES + lane));
+            }
+            sums[i] = c_add(pair[0], pair[1]);
+            differences[i] = c_sub(pair[0], pair[1]);
+        }
+        const float *waves = bank->waves;
+        for (int time = 0; time < bank->time_pairs; time += WAVES) {
+            cvec even[WAVES], odd[WAVES];
+            for (int k = 0; k < WAVES; k++) even[k] = odd[k] = c_of(v_all(0), v_all(0));
+            for (int i = 0; i < half; i++, waves += 2 * WAVES) {
+                for (int k = 0; k < WAVES; k++)
+                    even[k] = c_add_scaled(even[k], v_all(waves[2 * k]), sums[i]);
+                for (int k = 0; k < WAVES; k++)
+                    odd[k] = c_add_scaled(odd[k], v_all(waves[2 * k + 1]), differences[i]);
+            }
+            for (int k = 0; k < WAVES; k++) {
+                const cvec later = c_add_j(even[k], odd[k]), earlier = c_sub_j(even[k], odd[k]);
+                v_store(middle + (time + k) * LANES + lane, v_magnitude(later.re, later.im));
+                v_store(middle - (time + k + 1) * LANES + lane, v_magnitude(earlier.re, earlier.im));
+            }
+        }
+    }
+}
+
+/* The usual spacing is compiled apart, as constant addresses take fewer instructions. */
+OUTLINE void transform_lanes(const Filter *filter, const Bins *bins, float *envelope,
+                             ptrdiff_t spacing)
+{
+    if (spacing == LANES)
+        transform_spaced(filter, bins, envelope, LANES);
+    else
+        transform_spaced(filter, bins, envelope, spacing);
+}
+
+/* Fills envelope[TAPS * oversampling][LANES], and fetches the bins of the block `later`. Each
+ * extra phase is the transform of delayed bins. */
+static void filter_block(const Filter *filter, const float *block, const float *later,
+                         float *envelope)
 {
     const Bank *bank = filter->bank;
     const ptrdiff_t spacing = (ptrdiff_t)bank->oversampling * LANES;
-    const float *re = block, *im = block + bank->plane;
-    const int32_t *place = bank->place + filter->first_tap[0];
     ALIGNED float gathered[2][TAPS * LANES], delayed[2][TAPS * LANES];
+    Bins bins = {block, block + bank->plane, bank->place + filter->first_tap[0], later,
+                 later + bank->plane};
     if (!bank->stride) {
         EACH_LANE(lane)
-            for (int tap = 0; tap < TAPS; tap++) {
-                gathered[0][tap * LANES + lane] = re[filter->first_tap[lane] + tap];
-                gathered[1][tap * LANES + lane] = im[filter->first_tap[lane] + tap];
+            for (int tap = 0; tap < bank->taps; tap++) {
+                gathered[0][tap * LANES + lane] = bins.re[filter->first_tap[lane] + tap];
+                gathered[1][tap * LANES + lane] = bins.im[filter->first_tap[lane] + tap];
             }
-        re = gathered[0];
-        im = gathered[1];
-        place = filter->in_order;
+        bins = (Bins){gathered[0], gathered[1], filter->in_order, gathered[0], gathered[1]};
     }
-    transform_lanes(filter, re, im, place, envelope, spacing);
+    if (bank->waves) {
+        sum_waves(bank, &bins, filter->weights[0], envelope + (GUARD * spacing - LANES));
+        return;
+    }
+    transform_lanes(filter, &bins, envelope, spacing);
     for (int phase = 1; phase < bank->oversampling; phase++) {
+        const Bins later_phase = {delayed[0], delayed[1], filter->in_order, delayed[0], delayed[1]};
         for (int tap = 0; tap < TAPS; tap++)
             EACH_VECTOR(lane) {
-                cvec bin = c_load(re + place[tap] + lane, im + place[tap] + lane);
+                cvec bin = c_load(bins.re + bins.place[tap] + lane, bins.im + bins.place[tap] + lane);
                 bin = c_turn(bin, bank->ramps + 2 * (phase * TAPS + tap));
                 v_store(delayed[0] + tap * LANES + lane, bin.re);
                 v_store(delayed[1] + tap * LANES + lane, bin.im);
             }
-        transform_lanes(filter, delayed[0], delayed[1], filter->in_order, envelope + phase * LANES,
-                        spacing);
-    }
-}
-
-/* A group's bins are scattered too widely for the processor to foresee. */
-static void filter_prefetch(const Filter *filter, const float *block)
-{
-    const Bank *bank = filter->bank;
-    for (int tap = 0; tap < bank->stride; tap++) {
-        const float *from = block + bank->place[filter->first_tap[0] + tap];
-        for (int along = 0; along < (TAPS - 1) / bank->stride + 2 * LANES - 1; along += LANES) {
-            prefetch(from + along);
-            prefetch(from + bank->plane + along);
-        }
+        transform_lanes(filter, &later_phase, envelope + phase * LANES, spacing);
     }
 }

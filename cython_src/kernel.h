@@ -12,6 +12,7 @@ enum {
     HOP = TAPS - 2 * GUARD,
     CHUNK = 8,  /* envelope samples over which the diode sees one capacitor voltage */
     KEPT_ROWS = TAPS + TAPS / CHUNK, /* a block's envelope, then the top of each chunk */
+    WAVES = 3,  /* pairs of times that a brief record's filter sums together */
     FIR_MULTIPLE = 16
 };
 enum { PK, QP, AV, RMSAV, MEAN, RMS, DETECTORS };
@@ -48,6 +49,11 @@ typedef struct {
     int oversampling;
     int stride; /* bins between lanes, which then lie side by side; 0 if they lie anywhere */
     ptrdiff_t plane;
+    int taps;   /* TAPS, unless the record is brief */
+    /* Only for a brief record: [time pair / WAVES][tap pair][WAVES][cosine, sine]. Its one ramp
+     * moves the middle of its envelope to time zero. */
+    const float *waves;
+    int time_pairs;
 } Bank;
 
 /* Times count envelope samples. */

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 
 cdef extern from "kernel.h" nogil:
-    enum: LANES, TAPS, GUARD, HOP, CHUNK, KEPT_ROWS, FIR_MULTIPLE, QP, DETECTORS
+    enum: LANES, TAPS, GUARD, HOP, CHUNK, KEPT_ROWS, WAVES, FIR_MULTIPLE, QP, DETECTORS
     const double DIODE_BIAS
 
     ctypedef struct Grid:
@@ -28,6 +28,9 @@ cdef extern from "kernel.h" nogil:
         const float *ramps
         int oversampling, stride
         ptrdiff_t plane
+        int taps
+        const float *waves
+        int time_pairs
 
     ctypedef struct Detectors:
         int wanted

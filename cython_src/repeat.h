@@ -22,10 +22,42 @@ static ptrdiff_t gather_steps(const Filter *filter, const Detectors *detectors,
     return step - scratch->steps;
 }
 
-/* Exact for a steady envelope, and near for noise and for pulses. */
-static void guess_voltage(const Detectors *detectors, const Step *steps, ptrdiff_t count,
-                          double length, float *voltage)
+/* Balances the discharge against the chunks' tops alone, an eighth of the envelope. A peak A over
+ * a voltage U gives about as much current as PEAK_WIDTH samples of (A - U)^2 / A. */
+#define PEAK_WIDTH 3.85f
+static vec balance_tops(const Detectors *detectors, const float *tops, ptrdiff_t chunks, vec voltage)
 {
+    const vec leak =
+        v_all(detectors->discharge * CHUNK * (float)chunks / (detectors->charge * PEAK_WIDTH));
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        vec current = v_all(0), slope = v_all(0);
+        for (ptrdiff_t first = 0; first < chunks; first += SPAN) {
+            const float *at = tops + first / SPAN * KEPT_ROWS * LANES;
+            vec own_current = v_all(0), own_slope = v_all(0);
+            for (ptrdiff_t i = 0; i < (chunks - first < SPAN ? chunks - first : SPAN); i++) {
+                vec level = v_larger(voltage, v_load(at + i * LANES)), excess = v_sub(level, voltage);
+                vec share = v_mul(excess, v_reciprocal(level));
+                own_current = v_add_product(own_current, excess, share);
+                own_slope = v_add(own_slope, share);
+            }
+            current = v_add(current, own_current);
+            slope = v_add(slope, own_slope);
+        }
+        const vec next = v_div(v_add_product(current, v_add(slope, slope), voltage),
+                               v_add(leak, v_add(slope, slope)));
+        const vec change = v_max(v_sub(next, voltage), v_sub(voltage, next));
+        voltage = v_max(next, v_all(TINY));
+        if (!v_any_above(change, v_mul(voltage, v_all(3 * SETTLED)))) break;
+    }
+    return voltage;
+}
+
+/* Exact for a steady envelope, and near for noise and for pulses. */
+static void guess_voltage(const Bank *bank, const Detectors *detectors, const Scratch *scratch,
+                          ptrdiff_t count, double length, float *voltage)
+{
+    const Step *steps = scratch->steps;
+    const int has_tops = bank->oversampling == 1 && (double)(scratch->kept_blocks * HOP) >= length;
     EACH_VECTOR(lane) {
         vec peak = v_all(TINY), sum = v_all(0);
         for (ptrdiff_t i = 0; i < count; i++) {
@@ -34,6 +66,11 @@ static void guess_voltage(const Detectors *detectors, const Step *steps, ptrdiff
         }
         vec mean = v_mul(sum, v_all((float)(1 / length)));
         vec guess = v_mul(v_add(peak, mean), v_all(detectors->steady / 2));
+        if (has_tops) {
+            const float *tops = scratch->envelope + TAPS * LANES + lane;
+            guess = balance_tops(detectors, tops, (ptrdiff_t)length / CHUNK, guess);
+            guess = v_max(guess, v_mul(mean, v_all(detectors->steady)));
+        }
         v_store(voltage + lane, guess);
     }
 }
@@ -41,26 +78,27 @@ static void guess_voltage(const Detectors *detectors, const Step *steps, ptrdiff
 /* The capacitor's map over one period is increasing, convex and contracting, so Newton's
  * method finds its fixed point from any start. */
 static void settle_capacitor(const Filter *filter, const Detectors *detectors,
-                             const Stretch *stretch, const Scratch *scratch, ptrdiff_t count)
+                             const Stretch *stretch, const Scratch *scratch, ptrdiff_t count,
+                             Capacitor *capacitor)
 {
-    ALIGNED Capacitor capacitor;
     ALIGNED float start[LANES], correction[LANES];
-    guess_voltage(detectors, scratch->steps, count, stretch->length, start);
+    guess_voltage(filter->bank, detectors, scratch, count, stretch->length, start);
     for (int iteration = 0, unsettled = 1; unsettled && iteration < MOST_ITERATIONS; iteration++) {
         Step *step = scratch->steps;
-        memset(&capacitor, 0, sizeof capacitor);
-        memcpy(capacitor.voltage, start, sizeof start);
+        EACH_LANE(lane) capacitor->drift[lane] = capacitor->forgotten[lane] = 0;
+        memcpy(capacitor->voltage, start, sizeof start);
         memset(step->voltage, 0, sizeof step->voltage);
         for (Walk walk = walk_begin(filter, stretch, scratch, detectors->step, 1); walk_on(&walk);) {
-            charge(detectors, &walk, &capacitor, step, 1);
+            if (!walk.filtered) mark_tops(&walk);
+            charge(detectors, &walk, capacitor, step, 1);
             if (!walk.step_length) continue;
-            EACH_LANE(lane) step->memory[lane] = (1 - capacitor.forgotten[lane]) * (float)walk.step_length;
+            EACH_LANE(lane) step->memory[lane] = (1 - capacitor->forgotten[lane]) * (float)walk.step_length;
             step++;
             memset(step->voltage, 0, sizeof step->voltage);
         }
         unsettled = 0;
         EACH_LANE(lane) {
-            correction[lane] = capacitor.drift[lane] / capacitor.forgotten[lane];
+            correction[lane] = capacitor->drift[lane] / capacitor->forgotten[lane];
             unsettled |= fabsf(correction[lane]) > SETTLED * start[lane] + 1e-18f;
             start[lane] = start[lane] + correction[lane] > 0 ? start[lane] + correction[lane] : 0;
         }
@@ -115,15 +153,18 @@ static void repeat(const Bank *bank, const Detectors *detectors, const Stretch *
     unsigned denormals = flush_denormals();
     const double length = stretch->length, step = (double)detectors->step;
     ALIGNED Filter filter;
+    ALIGNED Capacitor capacitor;
     Motion motions[2]; /* a whole step, and the last */
     motions[0] = motion_over(detectors, step);
     motions[1] = motion_over(detectors, length - (ceil(length / step) - 1) * step);
     filter_begin(&filter, bank);
+    capacitor_begin(&capacitor, detectors);
     for (ptrdiff_t index = first; index < end; index++) {
         Group *group = &groups[index];
         filter_tune(&filter, index);
         const ptrdiff_t count = gather_steps(&filter, detectors, stretch, scratch);
-        if (wants(detectors, QP)) settle_capacitor(&filter, detectors, stretch, scratch, count);
+        if (wants(detectors, QP))
+            settle_capacitor(&filter, detectors, stretch, scratch, count, &capacitor);
         if (wants(detectors, RMSAV)) wrap_windows(detectors, scratch, count, length);
         settle_meters(detectors, group->meters, scratch->steps, count, motions, length);
         for (ptrdiff_t i = 0, row = 0; i < count; i++) {

@@ -167,7 +167,7 @@ INLINE unsigned flush_denormals(void)
     return before;
 }
 INLINE void restore_denormals(unsigned before) { _mm_setcsr(before); }
-INLINE void prefetch(const float *at) { _mm_prefetch((const char *)at, _MM_HINT_T1); }
+INLINE void prefetch(const float *at) { _mm_prefetch((const char *)at, _MM_HINT_T0); }
 #else
 INLINE unsigned flush_denormals(void) { return 0; }
 INLINE void restore_denormals(unsigned before) { (void)before; }

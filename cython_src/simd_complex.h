@@ -40,6 +40,12 @@ INLINE cvec c_turn(cvec a, const float *cosine_sine)
 {
     return c_mul(a, c_of(v_all(cosine_sine[0]), v_all(cosine_sine[1])));
 }
+INLINE cvec c_scaled(cvec a, vec scale) { return c_of(v_mul(a.re, scale), v_mul(a.im, scale)); }
+INLINE cvec c_mul_conjugate(cvec a, cvec b)
+{
+    return c_of(v_add_product(v_mul(a.re, b.re), a.im, b.im),
+                v_sub_product(v_mul(a.im, b.re), a.re, b.im));
+}
 INLINE cvec c_swap(cvec a) { return c_of(a.im, a.re); }
 INLINE cvec c_load(const float *re, const float *im) { return c_of(v_load(re), v_load(im)); }
 

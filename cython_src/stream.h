@@ -25,11 +25,11 @@ static void stream(const Bank *bank, const Detectors *detectors, const Stretch *
     ALIGNED Filter filter;
     ALIGNED Capacitor capacitor;
     filter_begin(&filter, bank);
+    capacitor_begin(&capacitor, detectors);
     for (ptrdiff_t index = first; index < end; index++) {
         Group *group = &groups[index];
         ptrdiff_t row = 0;
         filter_tune(&filter, index);
-        memset(&capacitor, 0, sizeof capacitor);
         memcpy(capacitor.voltage, group->capacitor, sizeof capacitor.voltage);
         for (Walk walk = walk_begin(&filter, stretch, scratch, detectors->step, 0); walk_on(&walk);) {
             gather(detectors, &walk, &group->step);
@@ -67,6 +67,14 @@ static void fall_silent(const Detectors *detectors, Group *group, double length,
     }
 }
 
+/* The window slid by a whole step at the record's end, where the meter moved by only a part. */
+static void finish_window_step(const Detectors *detectors, Group *group)
+{
+    const double rest = (double)(group->steps_taken * detectors->step) - group->total.samples;
+    const Motion motion = motion_over(detectors, rest > 0 ? rest : 0);
+    move_meter(&group->meters[RMSAV], &motion, group->step.windowed, 1);
+}
+
 /* After the record the meters still rise for a while: at most four time constants. */
 static void run_out(const Detectors *detectors, Group *groups, float *histories, ptrdiff_t first,
                     ptrdiff_t end)
@@ -74,9 +82,11 @@ static void run_out(const Detectors *detectors, Group *groups, float *histories,
     enum { LAGS = 4, STEPS_PER_LAG = 25 };
     unsigned denormals = flush_denormals();
     for (ptrdiff_t index = first; index < end; index++) {
-        if (wants(detectors, RMSAV))
+        if (wants(detectors, RMSAV)) {
+            finish_window_step(detectors, &groups[index]);
             fall_silent(detectors, &groups[index], (double)detectors->step, detectors->history,
                         histories + index * detectors->history * LANES);
+        }
         fall_silent(detectors, &groups[index], detectors->meter / STEPS_PER_LAG,
                     LAGS * STEPS_PER_LAG, NULL);
     }

@@ -10,7 +10,7 @@ typedef struct {
     int64_t hop, position, block_end, step_end;
 
     const float *envelope;
-    const float *tops;  /* the highest sample of each chunk */
+    float *tops;        /* the highest sample of each whole chunk, once `gather` has run */
     double length;      /* of this run */
     double step_length; /* above zero if the run ends a step */
     int64_t steps_done;
@@ -33,16 +33,6 @@ static Walk walk_begin(const Filter *filter, const Stretch *stretch, const Scrat
     return walk;
 }
 
-static void mark_tops(const float *envelope, ptrdiff_t chunks, float *tops)
-{
-    for (; chunks > 0; chunks--, envelope += CHUNK * LANES, tops += LANES)
-        EACH_VECTOR(lane) {
-            vec top = v_load(envelope + lane);
-            for (int i = 1; i < CHUNK; i++) top = v_larger(top, v_load(envelope + i * LANES + lane));
-            v_store(tops + lane, top);
-        }
-}
-
 static const float *block_at(const Walk *walk, ptrdiff_t index)
 {
     const Stretch *stretch = walk->stretch;
@@ -56,7 +46,8 @@ static void splice_borrowed(const Walk *walk, float *envelope)
 {
     const ptrdiff_t row = walk->filter->bank->oversampling * LANES;
     const ptrdiff_t own = GUARD * row + (ptrdiff_t)(walk->stretch->splice % walk->hop) * LANES;
-    filter_block(walk->filter, walk->stretch->borrowed, walk->scratch->spare);
+    filter_block(walk->filter, walk->stretch->borrowed, walk->stretch->borrowed,
+                 walk->scratch->spare);
     memcpy(envelope + own, walk->scratch->spare + own, (size_t)(TAPS * row - own) * sizeof(float));
 }
 
@@ -69,12 +60,12 @@ static void walk_into_block(Walk *walk)
     walk->envelope = envelope + GUARD * row;
     walk->tops = tops;
     if (!walk->filtered) {
-        if (walk->block + 1 < walk->blocks)
-            filter_prefetch(walk->filter, block_at(walk, walk->block + 1));
-        filter_block(walk->filter, block_at(walk, walk->block), envelope);
+        /* After the last block comes the first, for the next group. */
+        const float *later = walk->block + 1 < walk->blocks ? block_at(walk, walk->block + 1)
+                                                            : walk->stretch->blocks + LANES;
+        filter_block(walk->filter, block_at(walk, walk->block), later, envelope);
         if (walk->stretch->borrowed && walk->block == walk->stretch->splice / walk->hop)
             splice_borrowed(walk, envelope);
-        mark_tops(walk->envelope, (ptrdiff_t)walk->hop / CHUNK, tops);
     }
     walk->block++;
     walk->block_end += walk->hop;

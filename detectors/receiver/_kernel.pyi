@@ -10,6 +10,7 @@ LANES: int
 TAPS: int
 GUARD: int
 CHUNK: int
+WAVES: int
 FIR_MULTIPLE: int
 DIODE_BIAS: float
 GROUP_BYTES: int

@@ -1,6 +1,7 @@
 """Measuring a plan's frequencies in every segment of a capture."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
@@ -16,6 +17,7 @@ from detectors.receiver.engine.filter_bank import FilterBank
 from detectors.receiver.engine.geometry import settling_time
 from detectors.receiver.engine.jobs import Job, plan_jobs, refuse_too_short
 from detectors.receiver.engine.kept_bins import KeptBins
+from detectors.receiver.engine.layout import Singles
 from detectors.receiver.engine.variants import chosen_kernel
 from detectors.receiver.engine.workers import Workers
 from detectors.receiver.levels import to_db
@@ -34,6 +36,9 @@ LONGEST_REPEATED = 2.0
 """Seconds. A meter has not quite settled after one, so `auto` still looks for a period."""
 _LITTLE_BYTES = 64 << 20
 _LONG_SETTLINGS = 10
+_MANY_JOBS = 4
+"""For each thread."""
+_SMALL_BYTES = 8 << 20
 
 
 @frozen
@@ -71,7 +76,7 @@ class Receiver:
         ]
         self.tunings = [self._tuning(index) for index in range(len(centers))]
         self.mains = settings.mains or (UNSTATED if capture.from_instrument else None)
-        self.learner = Learner(settings, self.mains)
+        self.learner = Learner(settings, self.mains, len(self.segments) > len(centers))
 
     def jobs(self, plan: Plan) -> list[Job]:
         jobs = [job for segment in self.segments for job in self._jobs_of(segment, plan)]
@@ -98,37 +103,40 @@ class Receiver:
         progress: Progress | None = None,
     ) -> dict[str, Floats]:
         """Each detector's highest level over the segments; NaN where it was not measured."""
-        highest = {name: np.full(points, np.nan) for name in detectors}
-        kernel = chosen_kernel()
+        kernel, highest = chosen_kernel(), _Highest()
         known = all(job.record.complete for job in jobs)
         total = sum(job.record.duration or 0.0 for job in jobs) if known else None
-        done = 0.0
+        done, lock = 0.0, threading.Lock()
 
-        def report(before: float, seconds: float) -> None:
+        def report(seconds: float) -> None:
             if progress:
-                progress(before + seconds, total)
+                progress(done + seconds, total)
 
-        def measurement(
-            names: tuple[str, ...], told: Callable[[float], None], job: Job
-        ) -> Measurement:
-            filters = FilterBank(job, kernel, workers)
-            if job.shares_blocks:
-                self._share_bins(filters)
-            return Measurement(filters, names, spectrogram, told)
-
-        for job in jobs:
+        def measure_one(job: Job, workers: Workers, told: Callable[[float], None]) -> None:
+            nonlocal done
             defined = job.sweep.band.has_quasi_peak(job.sweep.rbw)
             names = tuple(name for name in detectors if defined or name != "qp")
-            if names:
-                prepare = partial(measurement, names, partial(report, done))
-                readings = self.learner.measure(job, prepare)
-                kept = job.sweep.columns >= 0
-                columns = job.sweep.columns[kept]
-                for name, values in readings.items():
-                    highest[name][columns] = np.fmax(highest[name][columns], values[kept])
-            done += job.record.duration or 0.0
-        report(done, 0.0)
-        return {name: to_db(values, self.capture.unit) for name, values in highest.items()}
+
+            def prepare(job: Job) -> Measurement:
+                filters = FilterBank(job, kernel, workers)
+                if job.shares_blocks:
+                    self._share_bins(filters)
+                return Measurement(filters, names, spectrogram, told)
+
+            readings = self.learner.measure(job, prepare) if names else {}
+            with lock:
+                highest.add(job.sweep, readings)
+                done += job.record.duration or 0.0
+                report(0.0)
+
+        if len(jobs) >= _MANY_JOBS * workers.count and all(map(_is_small, jobs)):
+            # Sharing out a small job would keep the threads waiting for each other.
+            workers.run(partial(measure_one, job, Workers(1), _untold) for job in jobs)
+            self.learner.put_in_order(jobs)
+        else:
+            for job in jobs:
+                measure_one(job, workers, report)
+        return {name: to_db(highest.of(name, points), self.capture.unit) for name in detectors}
 
     def measures_spike(self, tuning: int, sweep: Sweep) -> bool:
         """Whether the user asked for the very place of an SDR's DC spike."""
@@ -192,3 +200,32 @@ class Receiver:
 def _blocks_of(job: Job) -> tuple[object, ...]:
     """All that decides what a block's bins are."""
     return id(job.record), job.geometry, job.first_sample, job.offset
+
+
+def _is_small(job: Job) -> bool:
+    return job.solved and not job.shares_blocks and job.held_bytes < _SMALL_BYTES
+
+
+def _untold(seconds: float) -> None:
+    pass
+
+
+class _Highest:
+    """Each detector's highest reading. Segments share their sweeps, so those are placed once."""
+
+    def __init__(self) -> None:
+        self._by_sweep: dict[Sweep, dict[str, Singles]] = {}
+
+    def add(self, sweep: Sweep, readings: dict[str, Singles]) -> None:
+        own = self._by_sweep.setdefault(sweep, {})
+        for name, values in readings.items():
+            own[name] = np.fmax(own.get(name, values), values)
+
+    def of(self, name: str, points: int) -> Floats:
+        highest = np.full(points, np.nan)
+        for sweep, own in self._by_sweep.items():
+            if name in own:
+                kept = sweep.columns >= 0
+                columns = sweep.columns[kept]
+                highest[columns] = np.fmax(highest[columns], own[name][kept])
+        return highest

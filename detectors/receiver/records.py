@@ -22,14 +22,15 @@ class Record:
     def __init__(self, capture: Capture) -> None:
         self.capture = capture
         self.complete = True
+        self._length = len(capture)
 
     def __len__(self) -> int:
-        return len(self.capture)
+        return self._length
 
     @property
     def duration(self) -> float | None:
         """None while a pipe is still open."""
-        return len(self) / self.capture.sample_rate if self.complete else None
+        return self._length / self.capture.sample_rate if self.complete else None
 
     def read(self, start: int, count: int) -> Block:
         return self.capture.read(start, count)
@@ -48,9 +49,6 @@ class Shortened(Record):
         super().__init__(record.capture)
         self._record, self._length = record, length
 
-    def __len__(self) -> int:
-        return self._length
-
     def read(self, start: int, count: int) -> Block:
         return self._record.read(start, min(count, self._length - start))
 
@@ -67,9 +65,6 @@ class PipeRecord(Record):
         self._spilled: dict[int, int] = {}
         self._free_slots: list[int] = []
         self._lock = threading.Lock()
-
-    def __len__(self) -> int:
-        return self._length
 
     def read(self, start: int, count: int) -> Block:
         end = min(start + count, self._length)

@@ -11,6 +11,7 @@ from detectors.core.detector_table import DETECTORS
 from detectors.core.errors import SettingsError
 from detectors.core.units import format_seconds
 from detectors.receiver._kernel import CHUNK
+from detectors.receiver.engine.geometry import HOP
 from detectors.receiver.engine.jobs import Job
 from detectors.receiver.engine.layout import Singles
 from detectors.receiver.levels import to_db
@@ -26,7 +27,8 @@ _FEWEST_STEPS = 32
 def natural_step(job: Job) -> int:
     """The envelope samples to a meter's step: few enough for the meter, and for a picture."""
     longest = min(job.sweep.band.longest_step, (job.duration or math.inf) / _FEWEST_STEPS)
-    return _whole_chunks(longest / job.interval)
+    step, block = _whole_chunks(longest / job.interval), HOP * job.oversampling
+    return step - step % block if step > block else step  # The kernel is quickest on whole blocks.
 
 
 def choose_interval(jobs: Sequence[Job], columns: int, wanted: float | None) -> float:

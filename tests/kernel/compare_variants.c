@@ -59,7 +59,7 @@ static void try_pack(const Kernel *kernel, int style, float *out)
     kernel->pack(&grid, &packing, rows + 2 * LANES, out);
 }
 
-enum { ENVELOPES, ONCE, REPEAT };
+enum { ENVELOPES, ONCE, REPEAT, BRIEF };
 
 static void try_receiver(const Kernel *kernel, int style, int mode, float *out)
 {
@@ -81,10 +81,20 @@ static void try_receiver(const Kernel *kernel, int style, int mode, float *out)
         ramps[1][i][0] = cosf(3.14159265f * (float)i / TAPS);
         ramps[1][i][1] = sinf(3.14159265f * (float)i / TAPS);
     }
-    const Bank bank = {place, first_tap, bell[0][0], 0.9936f, ramps[0][0], oversampling, stride, PLANE};
+    Bank bank = {
+        .place = place, .first_tap = first_tap, .bell = bell[0][0], .bell_curvature = 0.9936f,
+        .ramps = ramps[0][0], .oversampling = oversampling, .stride = stride, .plane = PLANE,
+        .taps = TAPS,
+    };
+    if (mode == BRIEF) {
+        bank.taps = 26;
+        bank.ramps = bank.waves = noise + MOST;
+        bank.time_pairs = 17 * WAVES;
+    }
     const Detectors detectors = {63, 40, 0.03f, 0.002f, 0.9f, 0.14f, 300, 150, HISTORY};
     const int64_t row_ends[] = {3, 4, 11};
-    const double length = BLOCKS * HOP * oversampling - (mode == ENVELOPES ? 13 : 13.4);
+    const double length =
+        (mode == BRIEF ? HOP : BLOCKS * HOP * oversampling) - (mode == ENVELOPES ? 13 : 13.4);
     const Stretch stretch = {
         .blocks = noise, .length = length, .last = 1, .row_ends = row_ends, .rows = 3,
         .columns = GROUPS * LANES, .row_levels = out + MOST / 2,
@@ -110,6 +120,7 @@ static void try_receiver(const Kernel *kernel, int style, int mode, float *out)
 static void try_envelopes(const Kernel *k, int style, float *out) { try_receiver(k, style, ENVELOPES, out); }
 static void try_once(const Kernel *k, int style, float *out) { try_receiver(k, style, ONCE, out); }
 static void try_repeat(const Kernel *k, int style, float *out) { try_receiver(k, style, REPEAT, out); }
+static void try_brief(const Kernel *k, int style, float *out) { try_receiver(k, style, BRIEF, out); }
 
 /* The worst difference as a share of the largest value; NaN if there is nothing to compare. */
 static double difference(void)
@@ -134,6 +145,7 @@ static int compare(const Kernel *kernel)
         {"fir", try_fir, 1e-6},       {"spread", try_spread, 1e-6},
         {"pack", try_pack, 1e-6},     {"envelopes", try_envelopes, 1e-4},
         {"once", try_once, 4e-4},     {"repeat", try_repeat, 4e-4},
+        {"brief", try_brief, 4e-4},
     };
     int failures = 0;
     printf("%-16s", kernel->name);

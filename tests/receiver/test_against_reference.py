@@ -73,6 +73,25 @@ def test_a_chosen_dwell(make, dwell, duration):
     assert_agrees(spectrum, [0], samples, RATE, dwell=dwell)
 
 
+@pytest.mark.parametrize("duration", [0.05, 0.051, 0.052])
+def test_rms_average_runs_out_wherever_the_record_ends(duration):
+    samples = signals.sine(RATE, duration, TUNED)
+    spectrum = detectors.scan(
+        samples, sample_rate=RATE, start=TUNED, stop=TUNED, detectors=["rmsav"], dwell="once"
+    )
+    expected = reference.read(samples, RATE, TUNED, dwell="once")["rmsav"]
+    assert spectrum["rmsav"][0] == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("duration", [0.0008, 0.0013])
+@pytest.mark.parametrize("make", [noise, beating_sines])
+def test_a_record_far_shorter_than_a_block(make, duration):
+    samples = make(duration)
+    spectrum = detectors.scan(samples, sample_rate=RATE, detectors=DETECTORS, dwell="repeat")
+    nearest = np.argmin(abs(spectrum.frequency - TUNED))
+    assert_agrees(spectrum, nearest + np.arange(-3, 4, 3), samples, RATE, dwell="repeat")
+
+
 def test_a_long_repeated_record_carries_its_end_over_to_its_start():
     samples = signals.sine(100e3, 4.5, 200e3, center=190e3)
     samples[15_000:-15_000] = 0

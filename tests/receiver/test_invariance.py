@@ -1,17 +1,21 @@
 """Readings depend on the signal alone, not on how the work was cut up or who did it."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
+import detectors
 from detectors import InputError, signals
 from detectors.receiver._kernel import variants
+from detectors.receiver.engine import jobs
 from tests.receiver.helpers import RATE, TUNED, assert_same, busy, scan, table
 
 ROUNDING = 0.005
 WAYS = {
     "repeated": (0.023457, RATE, None, {}),
+    "brief": (0.000613, RATE, None, {}),
     "once": (0.100003, RATE, None, {"dwell": "once"}),
     "periodic": (0.000997, RATE, None, {"periodic": True}),
     "exact": (0.023457, RATE, None, {"frequencies": [270e3, 151e3, 269_999.5]}),
@@ -76,6 +80,45 @@ def test_where_an_impulse_falls_among_the_blocks(dwell):
         readings.append(table(scan(samples, start=TUNED, stop=TUNED, dwell=dwell, threads=1))[:, 0])
     assert np.array(readings)[:, 0] == pytest.approx(66.61, abs=0.05)
     assert np.ptp(readings, axis=0) == pytest.approx(0, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_brief_record_reads_as_in_a_whole_block(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    rate, center, width, settings = [
+        (RATE, None, 9e3, {}),
+        (RATE, None, 9e3, {"step": random.uniform(200, 40e3)}),
+        (RATE, None, 9e3, {"frequencies": random.uniform(150e3, 480e3, 19).tolist()}),
+        (2.048e6, 100e6, 120e3, {}),
+        (96e3, None, 200, {"band": "A"}),
+        (1e9, None, 9e3, {"start": 20e6, "stop": 21e6}),
+    ][seed % 6]
+    samples = busy(random.uniform(3.7, 9) / width, rate, center, seed)
+    settings |= {"center": center, "dwell": ("repeat", "once")[seed // 12]}
+    planned, plan = [], jobs.plan_brief
+    monkeypatch.setattr(jobs, "plan_brief", lambda *given: planned.append(plan(*given)))
+    whole = scan(samples, rate, **settings)
+    monkeypatch.undo()
+    assert planned
+    assert all(planned)
+    assert_same(scan(samples, rate, **settings), whole, ROUNDING)
+
+
+@pytest.mark.parametrize("length", [500, 3000])
+def test_many_segments_read_as_the_highest_of_them(length, tmp_path):
+    segments = [busy(length / RATE, seed=seed).astype("<f4") for seed in range(9)]
+    path = tmp_path / "segments.sigmf-meta"
+    np.concatenate(segments).tofile(path.with_suffix(".sigmf-data"))
+    starts = range(0, 9 * length, length)
+    parts = [{"core:sample_start": at, "core:global_index": 2 * at} for at in starts]
+    described = {"core:datatype": "rf32_le", "core:sample_rate": RATE, "core:version": "1.0.0"}
+    path.write_text(json.dumps({"global": described, "captures": parts, "annotations": []}))
+    each = [table(detectors.scan(path, segment=number, dwell="repeat")) for number in range(9)]
+    together = detectors.scan(path, dwell="repeat", threads=2)
+    np.testing.assert_array_equal(table(together), np.max(each, axis=0))
+    one, two = (detectors.scan(path, threads=threads) for threads in (1, 2))
+    np.testing.assert_array_equal(table(one), table(two))
+    assert (one.warnings, one.sources) == (two.warnings, two.sources)
 
 
 def test_the_length_of_a_sine():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,7 @@ class Measurement:
         self._names = detectors
         self._spectrogram = spectrogram
         self._progress = progress
+        self._held: Stretch | None = None
         self._step = spectrogram.step_for(job) if spectrogram else natural_step(job)
         wanted = tuple({*detectors, "mean"}) if job.dwell == "once" else detectors
         timing = plan_timing(job.sweep.band, job.sweep.width, job.interval, wanted, self._step)
@@ -46,12 +47,13 @@ class Measurement:
         self._state = np.zeros((self._groups, GROUP_BYTES // 8))
         self._history = np.zeros((self._groups, timing.history, LANES), np.float32)
 
-    @cached_property
+    @property
     def held(self) -> Stretch:
         """All the blocks of a job that is solved."""
-        stretch, transforms = self.filters.whole()
-        self._run_reporting(transforms, 0.0, 0.3)
-        return stretch
+        if self._held is None:  # Before Python 3.12, `cached_property` would hold up other jobs.
+            self._held, transforms = self.filters.whole()
+            self._run_reporting(transforms, 0.0, 0.3)
+        return self._held
 
     def run(self, period: float = 0.0, cycle: float = 0.0) -> dict[str, Singles]:
         """Each detector's RMS-scaled reading for each channel.
@@ -147,7 +149,7 @@ class Measurement:
         levels = np.empty((len(DETECTORS), self._groups * LANES), np.float32)
         self._kernel.readings(self._state, levels)
         return {
-            name: levels[DETECTORS.index(name), : len(self._job.offsets)]
+            name: levels[DETECTORS.index(name), : len(self._job.sweep.frequency)]
             for name in names or self._names
         }
 

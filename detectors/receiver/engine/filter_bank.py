@@ -45,15 +45,17 @@ class FilterBank:
         self.job = job
         self.kernel = kernel
         self.workers = workers
-        geometry = job.geometry
-        self.layout = plan_layout(geometry, job.offsets, job.sweep.step, job.oversampling)
+        geometry, brief, samples = job.geometry, job.brief, job.samples
+        self.layout = plan_layout(geometry, job.offsets, job.sweep.step, job.oversampling, brief)
+        self._geometry = brief.geometry if brief else geometry
+        self._brief_start = brief.start if brief else None
         self.bank = Bank(self.layout)
         self._block_size = 2 * self.layout.plane
         self._hop = HOP * job.oversampling
         self._signal = _signal_of(job, kernel)
         self._task_blocks = max(_TASK_SAMPLES // (geometry.length * geometry.decimation), 1)
-        if job.samples is not None:
-            self._task_blocks = min(self._task_blocks, self._blocks_for(job.samples))
+        if samples is not None:
+            self._task_blocks = min(self._task_blocks, self._blocks_for(samples))
         self._keeping: KeptBins | None = None
         self._recall: Callable[[int, Singles], bool] | None = None
 
@@ -185,8 +187,9 @@ class FilterBank:
     def _transform(self, first: int, blocks: Singles, delay: int) -> None:
         if self._recall and not delay and self._recall(first, blocks):
             return
-        geometry = self.job.geometry
-        start = self.job.first_sample - geometry.guard + first * geometry.hop - delay
+        geometry, start = self._geometry, self._brief_start
+        if start is None:
+            start = self.job.first_sample - geometry.guard + first * geometry.hop - delay
         with borrowed_transform(geometry, self._task_blocks) as transform:
             signal, room = self._signal, transform.samples
             direct = signal.uncopied(start, len(room)) if isinstance(signal, Padded) else None

@@ -1,7 +1,8 @@
 """How a capture is cut into blocks for one set of channels."""
 
 import math
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 
 from detectors.core.frozen import frozen
 from detectors.receiver._kernel import GUARD, TAPS
@@ -16,6 +17,9 @@ _LENGTH_SLACK = 1.07
 """A longer block samples the envelope more slowly: 4.15 to 4.45 times a bandwidth."""
 _CACHED_LENGTH = 1 << 19
 _LEAST_DECIMATED_WIDTHS = 40
+_LONGEST_BRIEF = 0.6
+_FFT_IN_SUMS = 24
+"""An inverse FFT takes as long as summing all its bins this many times."""
 
 
 @frozen
@@ -60,9 +64,48 @@ class Geometry:
         return self.length > _LENGTH_SLACK * _least_length(self.rate, self.width)
 
 
+@frozen
+class Brief:
+    """A record that fills a small part of a block, and gets a transform of its own length.
+
+    Times are in samples after decimation.
+    """
+
+    geometry: Geometry
+    share: float
+    """Of a whole block's length, and so of its bins."""
+    start: int
+    """Of the transform, a little before the record."""
+    first_sample: int
+    interval: float
+    samples: int
+
+
+def plan_brief(
+    geometry: Geometry, duration: float, first_sample: int, oversampling: int, samples: int
+) -> Brief | None:
+    """None if the block's inverse FFTs would be quicker than summing its bins for each sample."""
+    # The transform joins the ends; this silence keeps each 140 dB from the other's outputs.
+    margin = math.ceil(filter_sigma(geometry.width) * geometry.rate / 2)
+    least = duration * geometry.rate + 2 * margin
+    if least > _LONGEST_BRIEF * geometry.length:
+        return None
+    length = block_length(least)
+    share = length / geometry.length
+    if share > _LONGEST_BRIEF or share * samples > _FFT_IN_SUMS * oversampling:
+        return None
+    interval = geometry.length / (TAPS * oversampling)
+    return Brief(replace(geometry, length=length), share, -margin, first_sample, interval, samples)
+
+
 def settling_time(width: float) -> float:
     """How much of each end of a record gives no settled output."""
     return SETTLING_SIGMAS * filter_sigma(width)
+
+
+def mostly_settled(duration: float, width: float) -> bool:
+    """Whether half of a record is measured. If not, it cannot pass."""
+    return duration >= 4 * settling_time(width)
 
 
 def fade_time(width: float) -> float:
@@ -70,6 +113,7 @@ def fade_time(width: float) -> float:
     return settling_time(width) / 5
 
 
+@lru_cache(maxsize=64)
 def plan_geometry(rate: float, iq: bool, low: float, high: float, width: float) -> Geometry:
     """For channels from `low` to `high` Hz above the capture's zero frequency."""
     stages: tuple[Stage, ...] = ()
@@ -85,6 +129,7 @@ def _least_length(rate: float, width: float) -> float:
     return settling_time(width) * rate * TAPS / GUARD
 
 
+@lru_cache(maxsize=64)
 def block_length(least: float) -> int:
     """The quickest length for FFTW from `least` up to the slack; failing that, the next above."""
     multiple = TAPS // GUARD

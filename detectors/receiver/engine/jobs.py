@@ -9,7 +9,14 @@ from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
 from detectors.receiver._kernel import CHUNK, LANES
-from detectors.receiver.engine.geometry import HOP, Geometry, plan_geometry, settling_time
+from detectors.receiver.engine.geometry import (
+    HOP,
+    Brief,
+    Geometry,
+    plan_brief,
+    plan_geometry,
+    settling_time,
+)
 from detectors.receiver.engine.layout import bins_needed
 from detectors.receiver.records import Record
 from detectors.receiver.sweeps import Sweep
@@ -39,16 +46,19 @@ class Job:
     """With `periodic`: the record is not whole periods, and its ends fade where they are joined."""
     final: bool = False
     """It measures again what a scan has measured."""
+    continued: bool = False
+    """The record goes on to whole periods."""
 
-    @cached_property
+    @property
     def offsets(self) -> Floats:
         """The channels, in Hz from the capture's zero frequency."""
-        return self.sweep.frequency - (self.record.capture.center or 0.0)
+        center = self.record.capture.center
+        return self.sweep.frequency - center if center else self.sweep.frequency
 
     @cached_property
     def geometry(self) -> Geometry:
         capture = self.record.capture
-        low, high = float(self.offsets[0]), float(self.offsets[-1])
+        low, high = self.offsets[[0, -1]].tolist()
         return plan_geometry(capture.sample_rate, capture.iq, low, high, self.sweep.width)
 
     @property
@@ -65,7 +75,7 @@ class Job:
         long = (self.record.duration or 0.0) >= _SHORTEST_SHARED
         return long and self.dwell != "periodic" and not self.geometry.stages
 
-    @property
+    @cached_property
     def _settling_samples(self) -> int:
         return math.ceil(settling_time(self.sweep.width) * self.geometry.rate)
 
@@ -81,8 +91,11 @@ class Job:
             return None
         if self.dwell == "periodic":
             return whole * math.ceil(2 * CHUNK * self.geometry.interval / whole)
-        settled = self._settling_samples / self.geometry.rate
-        return max(whole - settled - settling_time(self.sweep.width), 0.0)
+        return max(whole - self._unsettled, 0.0)
+
+    @cached_property
+    def _unsettled(self) -> float:
+        return self._settling_samples / self.geometry.rate + settling_time(self.sweep.width)
 
     @cached_property
     def oversampling(self) -> int:
@@ -107,7 +120,19 @@ class Job:
     @property
     def samples(self) -> float | None:
         """Of the envelope; a fraction is the weight of the last."""
-        return None if self.duration is None else max(self.duration / self.interval, 1.0)
+        duration = self.duration
+        return None if duration is None else max(duration / self.interval, 1.0)
+
+    @property
+    def brief(self) -> Brief | None:
+        whole, samples = self.record.duration, self.samples
+        if not (whole and samples) or self.dwell == "periodic":
+            return None
+        if self.continued or self.shares_blocks:
+            return None
+        return plan_brief(
+            self.geometry, whole, self.first_sample, self.oversampling, math.ceil(samples)
+        )
 
     @property
     def solved(self) -> bool:
@@ -118,7 +143,7 @@ class Job:
     def held_bytes(self) -> float:
         """Of all its blocks."""
         blocks = (self.duration or 0.0) / (HOP * self.geometry.interval) + 1
-        return blocks * 8 * bins_needed(self.geometry, self.offsets)
+        return blocks * 8 * bins_needed(self.geometry, self.sweep.frequency, self.sweep.step)
 
 
 def plan_jobs(record: Record, sweep: Sweep, dwell: str, offset: complex) -> Iterator[Job]:

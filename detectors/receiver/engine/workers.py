@@ -18,7 +18,7 @@ class Workers:
         self.count = threads or available_cores()
         self.rounds = 0
         """How often `run` has been called."""
-        self._pool = ThreadPoolExecutor(max(self.count - 1, 1), "cispr")
+        self._pool = ThreadPoolExecutor(self.count - 1, "cispr") if self.count > 1 else None
         self._deferred: list[Task] = []
         self._cancelled = False
 
@@ -29,7 +29,8 @@ class Workers:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         self.cancel()
-        self._pool.shutdown()
+        if self._pool:
+            self._pool.shutdown()
 
     def cancel(self) -> None:
         """From any thread: no further task starts, and `run` raises KeyboardInterrupt."""
@@ -53,9 +54,11 @@ class Workers:
                 except Exception as error:
                     errors[turn] = error
 
-        others = [self._pool.submit(drain) for _ in range(min(self.count, len(queue)) - 1)]
+        helping = range(min(self.count, len(queue)) - 1)
+        others = [self._pool.submit(drain) for _ in helping] if self._pool else []
         drain()
-        wait(others)
+        if others:
+            wait(others)
         if errors:
             raise errors[min(errors)]
         if self._cancelled:

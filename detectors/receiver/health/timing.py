@@ -9,7 +9,7 @@ from detectors.capture.capture import Capture
 from detectors.core.notices import Notice
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
-from detectors.receiver.engine.geometry import settling_time
+from detectors.receiver.engine.geometry import mostly_settled, settling_time
 from detectors.receiver.engine.jobs import Job
 from detectors.receiver.offsets import dc_level
 from detectors.receiver.pattern.ends import slice_length, swings
@@ -41,7 +41,7 @@ def meters_unsettled(duration: float) -> Notice:
 def short_capture(record: Record, sweep: Sweep, periodic: bool) -> Iterator[Notice]:
     duration, shortest = record.duration or 0.0, sweep.band.shortest_measurement
     settling = settling_time(sweep.width)
-    if not periodic and not _mostly_settled(record, sweep.width):
+    if not periodic and not mostly_settled(duration, sweep.width):
         yield Notice.of(
             "short-capture",
             f"The {format_hz(sweep.rbw)} filter takes {format_seconds(settling)} at each end to "
@@ -63,15 +63,11 @@ def settled_time(record: Record, width: float) -> float:
     return max((record.duration or 0.0) - 2 * settling_time(width), 0.0)
 
 
-def _mostly_settled(record: Record, width: float) -> bool:
-    return 2 * settled_time(record, width) >= (record.duration or 0.0)
-
-
 def event_at_edge(record: Record, width: float, offset: complex) -> Iterator[Notice]:
     """The filter gives no settled output at the ends, so an event only there would go unseen."""
     settling = settling_time(width)
     edge = int(settling * record.capture.sample_rate)
-    if not (edge and _mostly_settled(record, width)):
+    if not (edge and mostly_settled(record.duration or 0.0, width)):
         return
 
     def sizes(start: int, end: int) -> Iterator[Floats]:

@@ -1,12 +1,13 @@
 """Measuring a job with the pattern that its own envelope shows, or that an earlier job found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from detectors.core.mains import MAINS_CYCLES, possible_cycles
+from detectors.core.mains import LONGEST_CYCLE, MAINS_CYCLES, possible_cycles
 from detectors.receiver.engine.dwell import Measurement
+from detectors.receiver.engine.geometry import mostly_settled
 from detectors.receiver.engine.jobs import Job
 from detectors.receiver.engine.layout import Singles
 from detectors.receiver.pattern.choice import Pattern, choose_pattern
@@ -17,11 +18,17 @@ from detectors.receiver.settings import SHORTEST_ONCE, ScanSettings
 class Learner:
     """Keeps the scan's patterns, so that a final measurement is made in the same way."""
 
-    def __init__(self, settings: ScanSettings, mains: str | None) -> None:
+    def __init__(self, settings: ScanSettings, mains: str | None, segmented: bool) -> None:
         self.found: list[tuple[Job, Pattern]] = []
+        self._segmented = segmented
         self._auto = settings.dwell == "auto"
         self._cycles, self._locked = possible_cycles(mains), mains in MAINS_CYCLES
         self._earlier: dict[tuple[int, float], list[tuple[Job, Pattern]]] = {}
+
+    def put_in_order(self, jobs: Sequence[Job]) -> None:
+        """After these were measured side by side."""
+        order = {(id(job.record), id(job.sweep)): index for index, job in enumerate(jobs)}
+        self.found.sort(key=lambda pair: order.get((id(pair[0].record), id(pair[0].sweep)), 0))
 
     def remember(self) -> None:
         """The scan is over; what follows are final measurements."""
@@ -30,7 +37,7 @@ class Learner:
 
     def measure(self, job: Job, prepare: Callable[[Job], Measurement]) -> dict[str, Singles]:
         measurement, pattern = prepare(job), Pattern()
-        if job.solved and (self._auto or job.dwell == "periodic"):
+        if job.solved and (job.dwell == "periodic" or (self._auto and self._period_matters(job))):
             earlier = self._earlier.get(_kind(job))
             if earlier:
                 _, pattern = min(earlier, key=lambda each: _distance(each[0], job))
@@ -48,6 +55,12 @@ class Learner:
             for name in {"qp", "av"} & readings.keys():
                 readings[name] = np.maximum(readings[name], measurement.mean)
         return readings
+
+    def _period_matters(self, job: Job) -> bool:
+        """Very short segments cannot pass, and fail only if they would with any period."""
+        duration = job.record.duration or 0.0
+        gapped = self._segmented and duration < 0.999 * LONGEST_CYCLE
+        return not gapped or mostly_settled(duration, job.sweep.width)
 
     def _choose(self, measurement: Measurement) -> Pattern:
         job = measurement.filters.job
@@ -67,7 +80,7 @@ def _fitting(job: Job, pattern: Pattern) -> Job:
         return replace(job, dwell="periodic", faded=True)
     if pattern.lone and job.dwell == "repeat" and (job.record.duration or 0.0) >= SHORTEST_ONCE:
         return replace(job, dwell="once")
-    return job
+    return replace(job, continued=True) if pattern.period and job.brief else job
 
 
 def _kind(job: Job) -> tuple[int, float]:

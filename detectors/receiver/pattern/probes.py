@@ -8,7 +8,7 @@ import numpy as np
 
 from detectors.core.frozen import frozen
 from detectors.core.ranges import Floats
-from detectors.receiver._kernel import LANES, TAPS
+from detectors.receiver._kernel import LANES
 from detectors.receiver.engine.filter_bank import FilterBank, Stretch
 
 _REGIONS = 10
@@ -69,7 +69,8 @@ def _change_by_group(filters: FilterBank, held: Stretch) -> Floats:
             np.maximum(highest, power, out=highest)
             lowest = np.minimum(lowest, power, out=lowest) if index else power
         change = (highest - lowest * (len(blocks) > 1))[layout.place]
-    return np.asarray(np.maximum.reduceat(change, layout.first_tap[:, 0] + TAPS // 2 - 4))
+    middles = layout.first_tap[:, 0] + layout.taps * 15 // 32  # Less half a step.
+    return np.asarray(np.maximum.reduceat(change, middles))
 
 
 def _envelopes(filters: FilterBank, held: Stretch, group: int, factor: int) -> tuple[Floats, float]:
