@@ -30,7 +30,7 @@ _ERROR_COLOR = "#6a1b9a"
 
 
 def write_page(path: Path, verdict: "Verdict") -> None:
-    from detectors.report.charts.spectrum_chart import capture_names
+    from detectors.report.content.verdict_words import capture_names
     from detectors.report.notebook import as_html
 
     text = render(

@@ -54,14 +54,17 @@ def warn(notices: Iterable[Notice]) -> None:
 
 
 def charts_of(result: Any) -> "list[Chart]":
-    from detectors.report.charts import analysis_charts, click_charts, filter_charts, spectrum_chart
+    from detectors.report.charts import analysis_charts, click_charts, filter_charts
+    from detectors.report.charts.overlay_charts import overlay_charts
+    from detectors.report.charts.spectrum_chart import spectrum_chart
+    from detectors.report.content.verdict_words import as_verdict
 
     if isinstance(result, list | tuple):
-        return spectrum_chart.overlay_charts([spectrum_chart.as_verdict(each) for each in result])
+        return overlay_charts([as_verdict(each) for each in result])
     # By name, so that drawing one kind of result does not import all the others.
     makers: dict[str, Callable[[Any], list[Chart]]] = {
-        "Spectrum": lambda spectrum: [spectrum_chart.spectrum_chart(spectrum)],
-        "Verdict": lambda verdict: [spectrum_chart.spectrum_chart(verdict)],
+        "Spectrum": lambda spectrum: [spectrum_chart(spectrum)],
+        "Verdict": lambda verdict: [spectrum_chart(verdict)],
         "ZeroSpan": analysis_charts.zero_span_charts,
         "AmplitudeDistribution": analysis_charts.distribution_charts,
         "Modes": analysis_charts.mode_charts,

@@ -11,15 +11,12 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import SettingsError
 from detectors.core.files.outputs import StrPath
 from detectors.report.charts.chart import MUTED, Chart, outcome_color
-from detectors.report.charts.spectrum_chart import (
-    as_verdict,
-    overlay_charts,
-    result_name,
-    spectrum_chart,
-)
+from detectors.report.charts.overlay_charts import overlay_charts
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.content import spectrum_sections as sections
 from detectors.report.content.document import facts
 from detectors.report.content.tables import emission_table
+from detectors.report.content.verdict_words import as_verdict, result_name
 from detectors.report.content.wording import shortened
 from detectors.report.figures import charts_of, save_plot, warn
 from detectors.report.render.inline_svg import inline_svg

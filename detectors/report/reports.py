@@ -21,7 +21,7 @@ from detectors.core.files.paths import shown_apart
 from detectors.core.notices import Notice
 from detectors.report import figures
 from detectors.report.charts.chart import Chart
-from detectors.report.charts.spectrum_chart import MOST_RESULTS, overlay_charts, result_name
+from detectors.report.charts.overlay_charts import MOST_RESULTS, overlay_charts
 from detectors.report.content.assessment_sections import assessment_blocks
 from detectors.report.content.click_sections import click_blocks
 from detectors.report.content.detail_sections import closing_blocks, opening_blocks, split_details
@@ -29,6 +29,7 @@ from detectors.report.content.document import Block, Document, Heading
 from detectors.report.content.spectrum_sections import comparison_blocks, verdict_blocks
 from detectors.report.content.stored_parts import require_drawable
 from detectors.report.content.t84_sections import t84_blocks
+from detectors.report.content.verdict_words import result_name
 from detectors.spectrum.details import Details
 from detectors.spectrum.spectrum import Spectrum
 from detectors.stored_json import StoredResultError, read_stored

@@ -22,13 +22,11 @@ from detectors.report.charts.chart import (
     level_axis,
 )
 from detectors.report.charts.limit_curves import limit_style
-from detectors.report.charts.spectrum_chart import (
-    RESULT_COLORS,
-    capture_names,
-    spectrum_chart,
-)
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.charts.thinning import with_gaps
+from detectors.report.charts.trace_curves import RESULT_COLORS
 from detectors.report.content import wording
+from detectors.report.content.verdict_words import capture_names
 
 if TYPE_CHECKING:
     from detectors.analysis.apd import AmplitudeDistribution

@@ -7,9 +7,11 @@ import numpy as np
 
 from detectors.core.ranges import Floats
 from detectors.report.charts.chart import BLUE, GREY, RED, Axis, Chart, Curve, level_axis
-from detectors.report.charts.spectrum_chart import RESULT_COLORS, capture_names, spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.charts.thinning import with_gaps
+from detectors.report.charts.trace_curves import RESULT_COLORS
 from detectors.report.content import wording
+from detectors.report.content.verdict_words import capture_names
 
 if TYPE_CHECKING:
     from detectors.analysis.filters.filter_results import FilterDesign

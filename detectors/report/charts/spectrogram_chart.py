@@ -7,7 +7,7 @@ import numpy as np
 from detectors.core.ranges import Floats
 from detectors.core.units import format_hz, format_seconds
 from detectors.report.charts.chart import Axis, Cells, Chart, Curve, frequency_axis, level_axis
-from detectors.report.charts.spectrum_chart import RESULT_COLORS
+from detectors.report.charts.trace_curves import RESULT_COLORS
 from detectors.report.content import wording
 from detectors.spectrum.io.result_file import read_spectrogram
 from detectors.spectrum.spectrogram import Spectrogram

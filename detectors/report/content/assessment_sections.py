@@ -24,7 +24,7 @@ from detectors.report.charts.chart import (
     level_axis,
 )
 from detectors.report.charts.limit_curves import limit_style
-from detectors.report.charts.spectrum_chart import DETECTOR_COLORS
+from detectors.report.charts.trace_curves import DETECTOR_COLORS
 from detectors.report.content import tables, wording
 from detectors.report.content.document import Banner, Block, Heading, Paragraph, section, table
 from detectors.report.content.spectrum_sections import capital, table_key

@@ -11,15 +11,9 @@ from detectors.core.files.paths import shown
 from detectors.core.ranges import Floats, describe
 from detectors.core.units import display_unit, format_hz
 from detectors.report.charts.chart import Axis, Chart
+from detectors.report.charts.overlay_charts import overlay_charts
 from detectors.report.charts.spectrogram_chart import spectrogram_chart
-from detectors.report.charts.spectrum_chart import (
-    caution,
-    conclusion,
-    narrowing,
-    overlay_charts,
-    shown_outcome,
-    spectrum_chart,
-)
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.content import tables, wording
 from detectors.report.content.changes import change_blocks
 from detectors.report.content.conductors import (
@@ -37,6 +31,7 @@ from detectors.report.content.document import (
     facts,
     table,
 )
+from detectors.report.content.verdict_words import caution, conclusion, narrowing, shown_outcome
 
 _DWELLS = {
     "once": "the capture, measured once",
