@@ -112,6 +112,7 @@ def test_clipping_neither_passes_nor_fails(play):
     verdict = judged(top=1)
     assert verdict.outcome == "inconclusive"
     assert said(verdict, "tuning-clipped")
+    assert [line.split()[0] for line in verdict.advice] == ["Lower", "Sweep"]
 
 
 @pytest.mark.parametrize(

@@ -97,6 +97,7 @@ def advice_for(
     """Of merged inputs, for the one whose noise is nearest to the limit."""
     task = Task.of(spectrum, limit, rules)
     faults = {*reasons, *{"dc-spike"} & {notice.code for notice in spectrum.warnings}}
+    faults |= {"clipped"} if "tuning-clipped" in faults else set()
     sources = spectrum.sources or (Source("spectrum"),)
     if "clipped" in faults:
         return capture_advice(max(sources, key=lambda each: each.swing or 0.0), task, faults)
@@ -201,6 +202,9 @@ def _for_radio(source: Source, rate: float, task: Task, faults: Set[str]) -> Ite
     step = _TUNING_SHARE * rate
     count = sum(max(math.ceil((high - low) / step), 1) for low, high in task.ranges)
     length = format_seconds(_length(source, _SHORTEST_ON_A_RADIO, faults))
+    if source.radio and source.center is None:  # A sweep plans its own tunings.
+        yield f"Sweep {describe(task.ranges)} with --seconds {length.replace(' ', '')} or more."
+        return
     tunings = f", in {count} tunings that are {format_hz(step)} apart" if count > 1 else ""
     yield (
         f"Record {length} or more at {format_quantity(rate, 'S/s')}{tunings}, to cover "
