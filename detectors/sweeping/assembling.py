@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detectors.core.bounds import Bound
 from detectors.core.notices import Notice
@@ -66,11 +67,13 @@ def _exactly(
 
 
 def _source(stitchers: Sequence[Stitcher], radio: RadioSettings) -> Source:
-    sources = [
-        replace(view.source, bounds=(*_own_bounds(each, n), *_repeated_bounds(each, n)))
-        for each in stitchers
-        for n, view in enumerate(each.views)
-    ]
+    sources = []
+    for each in stitchers:
+        repeated = np.array([v.take.samples if v.is_repeated else np.inf for v in each.views])
+        for number, view in enumerate(each.views):
+            shorter = repeated < view.take.samples
+            bounds = (*_own_bounds(each, number), *_repeated_bounds(each, number, shorter))
+            sources.append(replace(view.source, bounds=bounds))
     widest = max(sources, key=lambda each: each.swing or 0.0)
     return replace(
         widest, name=f"sweep of {len(sources)} recordings", size=None, center=None, channel=None,
@@ -96,16 +99,17 @@ def _own_bounds(stitcher: Stitcher, number: int) -> Iterator[Bound]:
             yield bound
 
 
-def _repeated_bounds(stitcher: Stitcher, number: int) -> Iterator[Bound]:
+def _repeated_bounds(
+    stitcher: Stitcher, number: int, shorter: NDArray[np.bool_]
+) -> Iterator[Bound]:
     """A short recording is read as if it repeated. A longer one may show its pulses to be rarer."""
     view, detectors = stitcher.views[number], stitcher.viewer.scan.detectors or ()
-    shorter = [v.is_repeated and v.take.samples < view.take.samples for v in stitcher.views]
-    if "pk" not in detectors or not any(shorter):
+    if "pk" not in detectors or not shorter.any():
         return
     part, peak = stitcher.part_of(number), detectors.index("pk")
     frequency = stitcher.stretch.frequency[part]
     over = 20 * np.log10(stitcher.size[:, part] / view.at(frequency))
-    doubted = np.array(shorter)[stitcher.winner[:, part]] & (over[peak] < _SAME_PULSES)
+    doubted = shorter[stitcher.winner[:, part]] & (over[peak] < _SAME_PULSES)
     message = "A longer recording shows the same peaks, but more rarely. Sweep with --seconds 1."
     for row, detector in enumerate(detectors):
         if row != peak and (over[row, doubted[row]] > _SAME_PULSES).any():
