@@ -12,9 +12,10 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import InputError
 from detectors.core.ranges import Floats
 from detectors.report.charts.chart import MUTED, Axis, Chart, Curve, frequency_axis
-from detectors.report.charts.spectrum_chart import RESULT_COLORS, caution
+from detectors.report.charts.trace_curves import RESULT_COLORS
 from detectors.report.content.document import Block, Paragraph
 from detectors.report.content.spectrum_sections import capital, comparison_blocks
+from detectors.report.content.verdict_words import caution
 from detectors.spectrum.spectrum import Spectrum
 
 
