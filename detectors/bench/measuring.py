@@ -62,7 +62,8 @@ def measure(
     storing = nullcontext() if output is None else ResultWriter(output, inputs, compress=short)
     with kept_when_stopped(capture), storing as writer:
         scanned = scan_only(capture, setup, writer, progress, _ROOM_FOR_FINAL)
-        verdict = judge(scanned, setup)
+        with writer.storing_rows() if writer else nullcontext():
+            verdict = judge(scanned, setup)
         capture.refuse_changed()
         spectrum = writer.finish(verdict.spectrum) if writer else verdict.spectrum
     if keep_capture:

@@ -48,13 +48,13 @@ def open_cells(
     levels, over = levels[usable], over[usable]
     if not len(nodes) or not region:
         return Cells(*np.empty((4, 0)))
-    edges = np.sort(np.concatenate([nodes, line.corners, np.ravel(region)]))
+    lowest = min(min(piece.first, piece.last) for piece in line.pieces) + allowed
+    high = _ceilings(trace.curvature, nodes, levels, step, region) > lowest
+    edges = np.sort(np.concatenate([nodes[high[:-1] | high[1:]], line.corners, np.ravel(region)]))
     inside = (np.diff(edges) > 0) & within((edges[:-1] + edges[1:]) / 2, region)
     start, stop = edges[:-1][inside], edges[1:][inside]
     above = np.searchsorted(nodes, (start + stop) / 2)
-    lowest = min(min(piece.first, piece.last) for piece in line.pieces) + allowed
-    near = _ceilings(trace.curvature, nodes, levels, step, edges)[above] > lowest
-    start, stop, above = start[near], stop[near], above[near]
+    start, stop, above = (row[high[above]] for row in (start, stop, above))
     left, right = np.maximum(above - 1, 0), np.minimum(above, len(nodes) - 1)
     # At the end of a run there is one neighbour, or a second one far beyond a gap.
     lone = nodes[right] - nodes[left] > 2.5 * step[left]
@@ -76,10 +76,10 @@ def open_cells(
 
 
 def _ceilings(
-    curvature: float, nodes: Floats, levels: Floats, step: Floats, edges: Floats
+    curvature: float, nodes: Floats, levels: Floats, step: Floats, region: Ranges
 ) -> Floats:
     """A generous bound below each node, and above the last, which rules out most cells cheaply."""
-    around = np.concatenate([edges[:1], nodes, edges[-1:]])
+    around = np.concatenate([[region[0][0]], nodes, [region[-1][1]]])
     reach = np.maximum(np.diff(around), step.max())
     higher = np.maximum(np.append(levels[0], levels), np.append(levels, levels[-1]))
     return np.asarray(higher + (curvature and curvature * reach**2))

@@ -19,7 +19,7 @@ def distinct_peaks(trace: Trace, height: Floats, rank: Floats) -> Iterator[int]:
     if not len(points):
         return iter(())
     if not trace.on_grid.any():
-        return iter(points[np.argsort(-rank[points], kind="stable")].tolist())
+        return map(int, points[np.argsort(-rank[points], kind="stable")])
     # Each gap, and each end, becomes a point that is lower than everything.
     gaps = np.flatnonzero(np.diff(trace.frequency[points]) > 2.5 * trace.step[points][1:]) + 1
     places = np.r_[0, gaps, len(points)]

@@ -3,6 +3,7 @@
 import shutil
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -89,8 +90,22 @@ class ResultWriter:
         assert self._spectrogram is not None, "begin comes first"
         with self._writing():
             self._spectrogram.write(detector, row, column, levels)
-            if time.monotonic() - self._flushed > FLUSH_SECONDS:
+            # A compressed chunk that is written twice leaves a hole in the file.
+            if not self._compress and time.monotonic() - self._flushed > FLUSH_SECONDS:
                 self._flush()
+
+    @contextmanager
+    def storing_rows(self) -> Iterator[None]:
+        """Compress and write the last rows beside a block that does not use the writer."""
+
+        def flush() -> None:
+            with self._writing():
+                self._flush()
+
+        with ThreadPoolExecutor(1) as pool:
+            flushed = pool.submit(flush)
+            yield
+        flushed.result()
 
     def finish(self, spectrum: Spectrum) -> Spectrum:
         """Store the spectrum and give the file its name. Returns it with its `path`."""
