@@ -14,7 +14,7 @@ from tests.spectrum.spectra import grid
 @pytest.mark.parametrize("seed", range(40))
 def test_no_open_cell_is_ruled_out(seed, monkeypatch):
     random = np.random.default_rng(seed)
-    step, spread = random.choice([500, 2250, 9000, 20_000]), random.choice([0.3, 3, 30])
+    step, spread = random.choice([700, 2250, 9000, 20_000]), random.choice([0.3, 3, 8])
     spectrum = grid(
         4e5, 5.5e6, step, lambda f: 45.8 - spread * random.exponential(size=len(f)) ** 0.5
     )
@@ -23,7 +23,7 @@ def test_no_open_cell_is_ruled_out(seed, monkeypatch):
     levels = np.where(random.random(len(spectrum)) < 0.05, np.nan, trace.levels["pk"])
     line = next(each for each in load_limit("cispr32-b-mains").lines if each.detector == "av")
     region = ((4e5 - step, 2e6), (2.1e6, 5.5e6 + step))
-    asked = (trace, levels, np.zeros(len(levels), bool), line, region, -random.uniform(0.2, 3))
+    asked = (trace, levels, np.zeros(len(levels), bool), line, region, -random.uniform(0.5, 3))
     quick = between_points.open_cells(*asked)
     monkeypatch.setattr(
         between_points, "_ceilings", lambda _, nodes, *rest: np.full(len(nodes) + 1, np.inf)

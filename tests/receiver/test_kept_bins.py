@@ -63,6 +63,14 @@ def test_strong_emissions_are_not_read_again_and_read_the_same(scanned, samples_
     assert sum(samples_read) > 0.1 * RATE
 
 
+def test_a_narrow_range_is_kept_whole(scanned, samples_read):
+    spectrum = scanned(ROOM, start=4.2e6, stop=4.5e6)
+    samples_read.clear()
+    recalled = final(spectrum, [4.21e6, WEAK, 4.49e6])
+    assert sum(samples_read) < 0.01 * RATE
+    np.testing.assert_array_equal(recalled, final(spectrum, [4.21e6, WEAK, 4.49e6]))
+
+
 def test_an_emission_that_was_not_kept_is_read_again(scanned, samples_read):
     spectrum = scanned(ROOM)
     samples_read.clear()

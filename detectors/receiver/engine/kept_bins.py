@@ -15,14 +15,17 @@ Places = NDArray[np.intp]
 _CELL = 16
 _REACH = TAPS // 2 // _CELL + 2
 """In cells on either side of an emission: its filter's bins, and those of a comb around it."""
-_LARGEST_SHARE = 1 / 8
-_FEWEST_EMISSIONS = 10
+_EMISSION_BINS = (2 * _REACH + 1) * _CELL
+_FEWEST_EMISSIONS, _AMPLE_EMISSIONS = 10, 40
+_SHARE = 1 / 8
 
 
 def bins_worth_keeping(layout: Layout, blocks: int, room: int) -> int:
     """How many bins of each block, within `room` bytes; 0 if too few would be of no use."""
-    count = min(int(_LARGEST_SHARE * layout.run_length.sum()), room // (8 * blocks))
-    return count if count >= _FEWEST_EMISSIONS * (2 * _REACH + 1) * _CELL else 0
+    every = int(layout.run_length.sum())
+    wanted = max(int(_SHARE * every), _AMPLE_EMISSIONS * _EMISSION_BINS)
+    count = min(wanted, every, room // (8 * blocks))
+    return count if count >= min(_FEWEST_EMISSIONS * _EMISSION_BINS, every) else 0
 
 
 class KeptBins:
@@ -32,7 +35,8 @@ class KeptBins:
         """Makes room for the `count` bins around the strongest of some `trial` blocks."""
         self._points = points
         bins, places = self._bins_of(layout)
-        chosen = _around_strongest(np.square(trial[:, places]).sum(axis=(0, 1)), count)
+        parts = trial.take(places, axis=1).reshape(-1, len(bins))
+        chosen = _around_strongest(np.square(parts).sum(axis=0), count)
         self._sources = places[:, chosen].ravel()
         self._column = np.full(points, -1)
         self._column[bins[chosen]] = np.arange(len(chosen))
@@ -75,5 +79,5 @@ def _around_strongest(power: Singles, count: int) -> Places:
     cells = np.add.reduceat(power, np.arange(0, len(power), _CELL))
     nearby = sliding_window_view(np.pad(cells, _REACH), 2 * _REACH + 1).max(axis=1)
     chosen = np.zeros(len(cells), bool)
-    chosen[np.argsort(-nearby, kind="stable")[: count // _CELL]] = True
+    chosen[np.argsort(-nearby, kind="stable")[: -(-count // _CELL)]] = True
     return np.flatnonzero(np.repeat(chosen, _CELL)[: len(power)])
