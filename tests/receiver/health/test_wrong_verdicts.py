@@ -100,6 +100,14 @@ def test_a_trace_that_is_nearly_always_beyond_the_range_is_clipped(frequency, ti
     )
 
 
+@pytest.mark.parametrize(("rms", "clipped"), [(25, False), (70, True)])
+def test_a_radio_that_clips_on_noise_is_found_behind_a_dc_filter(rms, clipped, tmp_path):
+    pairs = (codes_of(np.zeros(200_000), rms) / 128).view(complex)
+    path = tmp_path / "gqrx_20240101_120000_48000000_2400000_fc.raw"
+    lfilter([1, -1], [1, -0.99999], pairs).astype("<c8").tofile(path)
+    assert is_clipped(path) == clipped
+
+
 @pytest.mark.parametrize("edge", [3, 50, 128, 1000])
 @pytest.mark.parametrize("period", [20_000, 20_000.37])
 def test_a_simulated_trapezoid_is_not_clipped(period, edge):

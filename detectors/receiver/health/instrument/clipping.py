@@ -41,7 +41,7 @@ def clipped_count(excerpts: Excerpts, step: float | None, noise: float) -> int:
         return 0
     widths = [step or noise / 2]
     full = span > 1.96 * (excerpts.capture.full_scale or math.inf)
-    if excerpts.capture.sdr and full and widths[0] < span / 400:
+    if excerpts.capture.sdr and full and (step or 0.0) < span / 400:
         widths.append(span / 256)  # A filter that removes DC blurs the rails.
     for width in widths:
         sides = [sign for sign in (1, -1) if _is_rail(excerpts, sign, width, noise, step)]
