@@ -6,6 +6,8 @@ import sys
 
 # Ctrl-C reaches every process of the terminal, and is the first one's to answer.
 _START = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); import {0}; {0}.serve()"
+# Or glibc hands back each capture's arrays, and the next one's page faults cost it a tenth more.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 
 
 def start_server(module: str, threads: int, stderr: int | None = None) -> "subprocess.Popen[bytes]":
@@ -14,7 +16,10 @@ def start_server(module: str, threads: int, stderr: int | None = None) -> "subpr
     limits = {"OMP_NUM_THREADS": str(threads)}
     limits |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
-    python, environment = sys.executable, {**os.environ, **limits, "PYTHONPATH": path}
+    python, environment = (
+        sys.executable,
+        {**_KEEP_MEMORY, **os.environ, **limits, "PYTHONPATH": path},
+    )
     if sys.platform == "win32" and sys.prefix != sys.base_prefix:
         # A virtual environment's python.exe only launches the process that we must control.
         python = getattr(sys, "_base_executable", python)
