@@ -11,6 +11,7 @@ _PREFIXES = {
     "micro": 1e-6, "n": 1e-9, "nano": 1e-9, "p": 1e-12, "pico": 1e-12,
 }  # fmt: skip
 _SPELLINGS = {"V": "v|volts?", "A": "a|amps?|amperes?", "s": "s|secs?|seconds?"}
+_UNIT_ENDING = re.compile(r"(?: [(\[]|\[)([mµμuk]?[VA])[)\]]$|[ _]([mµμu][VvA])$")
 
 
 def unit_factor(text: str, unit: str) -> float | None:
@@ -26,6 +27,12 @@ def sample_unit(text: str) -> tuple[str, float]:
         if factor := unit_factor(text or "V", unit):
             return unit, factor
     return "FS", 1.0
+
+
+def unit_ending(name: str) -> str:
+    """`mV` for the array `ch1_mV` or `Line (mV)`. `phase_A` and `V(a)` only name a conductor."""
+    found = _UNIT_ENDING.search(name)
+    return (found[1] or found[2]) if found else ""
 
 
 def seconds_per_unit(path: Path, text: str) -> float:

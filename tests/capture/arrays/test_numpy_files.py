@@ -119,3 +119,39 @@ def test_survives_damage(saved):
     for writer in (np.savez, np.savez_compressed):
         path = saved(writer=writer, samples=NOISE[:40], sample_rate=1e6, unit="V")
         assert assert_survives_damage(path, header=2000)["refused"]
+
+
+def test_a_repeated_last_instant_is_left_out(saved):
+    rows = np.stack([TIME, NOISE])[:, [*range(300), 299]]
+    capture = open_capture(saved(rows))
+    assert capture.sample_rate == pytest.approx(1e6)
+    np.testing.assert_allclose(values(capture), NOISE, rtol=1e-6)
+
+
+def test_a_simulators_steps_are_resampled(saved):
+    time = np.cumsum(np.random.default_rng(1).uniform(0.2, 2, 3000))
+    sine = np.sin(2 * np.pi * 5e3 * time * 1e-6)
+    capture = open_capture(saved(time_us=time, v=sine), sample_rate=1e6)
+    assert [each.code for each in capture.warnings] == ["resampled"]
+    expected = np.sin(2 * np.pi * 5e3 * (time[0] + np.arange(len(capture))) * 1e-6)
+    np.testing.assert_allclose(values(capture)[30:-30], expected[30:-30], atol=1e-3)
+    for arrays in {"t": time, "v": sine}, {"time_us": time, "v": sine, "fs": 1e6}:
+        with pytest.raises(CaptureError, match="steps unevenly"):
+            open_capture(saved(**arrays))
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "unit", "factor"),
+    [
+        ("ch1_mV", None, "V", 1e-3),
+        ("ch1_mV", 1e-3, "V", 1e-3),
+        ("Line (µA)", None, "A", 1e-6),
+        ("I [A]", None, "A", 1),
+        ("phase_A", None, "V", 1),
+        ("V(A)", None, "V", 1),
+    ],
+)
+def test_a_unit_at_the_end_of_a_name(saved, name, scale, unit, factor):
+    capture = open_capture(saved(t=TIME, **{name: NOISE}), scale=scale)
+    assert capture.unit == unit
+    np.testing.assert_allclose(values(capture), NOISE * factor, rtol=1e-6)

@@ -65,3 +65,10 @@ def test_without_the_extra_the_install_command_is_named(tmp_path, monkeypatch):
 
 def test_survives_damage(tmp_path):
     assert assert_survives_damage(write(tmp_path), header=700)["refused"]
+
+
+def test_a_unit_at_the_end_of_a_name(tmp_path):
+    channel = nptdms.ChannelObject("g", "U (mV)", CODES * 1.0, {"wf_increment": 1e-6})
+    with nptdms.TdmsWriter(tmp_path / "x.tdms") as writer:
+        writer.write_segment([channel])
+    np.testing.assert_allclose(open_capture(tmp_path / "x.tdms").read(0, 9), CODES[:9] / 1e3, 1e-6)

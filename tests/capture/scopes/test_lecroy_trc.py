@@ -61,3 +61,14 @@ def test_names_the_acquisition_mode(tmp_path, field, expected):
 )
 def test_refuses_by_name(tmp_path, field, cause):
     assert_refused(tmp_path, lecroy([RAMP], fields=[field]), cause)
+
+
+@pytest.mark.parametrize("between", [b"", b"\n", b";C1:WF ALL,"])
+def test_every_answer_in_a_file_is_a_channel(tmp_path, between):
+    switched_off = lecroy([RAMP[:0]], fields=[(344, "h", 1)])
+    first = lecroy([-RAMP], fields=[(344, "h", 0)])
+    data = between.join([lecroy([RAMP]), switched_off, first, first]) + b"\n"
+    assert "channel-not-chosen" in blocking(opened(tmp_path, data))
+    for channel, codes in {"C3": RAMP, "C1": -RAMP, "C1 #3": -RAMP}.items():
+        assert_reads(opened(tmp_path, data, channel=channel), codes * 0.002 - 0.1)
+    assert_refused(tmp_path, data[:-20], "truncated")

@@ -11,15 +11,18 @@ from numpy.typing import NDArray
 from detectors.capture.containers import NotACaptureError
 from detectors.capture.formats.arrays import keys
 from detectors.capture.formats.arrays.time_vector import (
+    VariableColumn,
     even_step,
     is_time,
     looks_like_time,
     unit_in_name,
+    without_last_repeat,
 )
 from detectors.capture.formats.arrays.variables import Contents, Variable
 from detectors.capture.formats.scope_faults import UNSCALED_INTEGERS
+from detectors.capture.formats.timed.resampling import ResampledSamples, plan_resampling
 from detectors.capture.recording import Channel, ReadOptions, Recording
-from detectors.capture.sample_units import sample_unit, seconds_per_unit
+from detectors.capture.sample_units import sample_unit, seconds_per_unit, unit_ending
 from detectors.capture.samples import CodedSamples, integer_coding
 from detectors.core.errors import CaptureError
 from detectors.core.frozen import frozen
@@ -89,7 +92,7 @@ class _Reader:
     contents: Contents
     options: ReadOptions
     axes: list[Variable]
-    steps: dict[str, float]
+    steps: dict[str, float | None]
     """Of the time vectors checked so far, since channels share them."""
 
     def channels(self, array: Variable) -> Iterator[Channel]:
@@ -127,7 +130,10 @@ class _Reader:
 
     def _channel(self, name: str, array: Variable, times: Variable | None) -> Channel:
         stated_unit = self.contents.text(array.name, *keys.UNIT)
-        unit, factor = sample_unit(stated_unit)
+        unit, factor = sample_unit(stated_unit or ("" if self.options.scale else unit_ending(name)))
+        if times is not None and times.dtype.kind == "f" and array.columns < array.length - 1:
+            times = without_last_repeat(times)
+            array = array.first(times.length)
         integers = array.dtype.base.kind in "iu"
         gain = self._number(array, keys.GAIN) if integers else None
         if gain == 0:
@@ -142,10 +148,31 @@ class _Reader:
             name, segments, self._rate(array, times), unit,
             warnings=(UNSCALED_INTEGERS,) if unscaled else (),
         )  # fmt: skip
+        if times is not None and self.steps.get(times.name, 0) is None:
+            return self._resampled(channel, array, times, coding["gain"])
         if not segments[0].iq:
             return channel
         center, span = self._number(array, keys.CENTER), self._number(array, keys.SPAN)
         return replace(channel, center=center, bandwidth=span)
+
+    def _resampled(
+        self, channel: Channel, array: Variable, times: Variable, gain: float
+    ) -> Channel:
+        unit = self._time_unit(times, self.contents.text(array.name, *keys.AXIS_UNIT))
+        stamps, seconds = VariableColumn(times), seconds_per_unit(self.path, unit)
+        counts_ticks = not unit and stamps.at(len(stamps) - 1) - stamps.at(0) >= len(stamps) - 1
+        is_clocked = self.contents.nearest(array.name, keys.RATE + keys.INTERVAL)
+        if array.dtype.kind != "f" or array.columns > 1 or counts_ticks or is_clocked:
+            raise CaptureError(
+                f"{self.path}: time in {times.name!r} steps unevenly. Save one evenly sampled "
+                "record. From a simulator, save only real values and the time in seconds."
+            )
+        plan = plan_resampling(self.path, [stamps], seconds, self.options.sample_rate)
+        samples = ResampledSamples(stamps, VariableColumn(array), plan.rate, seconds, gain)
+        return Channel(
+            channel.name, [samples], plan.rate, channel.unit,
+            bandwidth=plan.bandwidth, warnings=(plan.notice,),
+        )  # fmt: skip
 
     def _rate(self, array: Variable, times: Variable | None) -> float | None:
         axis_unit = self.contents.text(array.name, *keys.AXIS_UNIT)
@@ -159,20 +186,24 @@ class _Reader:
             return value
         return 1 / value / seconds_per_unit(self.path, axis_unit)
 
-    def _stamped_rate(self, times: Variable, axis_unit: str) -> float | None:
+    def _time_unit(self, times: Variable, axis_unit: str) -> str:
         own = (self.contents.facts.get((times.name, key)) for key in keys.UNIT)
         # A column of a table shares the table's attributes, whose unit is that of the values.
         own_unit = (
             next((unit for unit in own if isinstance(unit, str)), "") if is_time(times) else ""
         )
-        unit = own_unit or unit_in_name(times) or axis_unit
+        return own_unit or unit_in_name(times) or axis_unit
+
+    def _stamped_rate(self, times: Variable, axis_unit: str) -> float | None:
+        unit = self._time_unit(times, axis_unit)
         if times.dtype.kind != "f" and not unit:
             return None  # Ticks of an unknown clock.
         if times.name not in self.steps:
             self.steps[times.name] = even_step(self.path, times)
         step = self.steps[times.name]
-        counts_samples = step == 1 and not unit
-        return None if counts_samples else 1 / step / seconds_per_unit(self.path, unit)
+        if step is None or (step == 1 and not unit):  # Steps of 1 only count the samples.
+            return None
+        return 1 / step / seconds_per_unit(self.path, unit)
 
     def _refuse_other_records(self, array: Variable) -> None:
         seconds_per_unit(self.path, self.contents.text(array.name, *keys.AXIS_UNIT))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from detectors.capture.containers import CautiousFile, damage_reported
 from detectors.capture.formats.scope_faults import UNSCALED_INTEGERS
 from detectors.capture.recording import Channel, Format, ReadOptions, Recording
-from detectors.capture.sample_units import sample_unit, seconds_per_unit
+from detectors.capture.sample_units import sample_unit, seconds_per_unit, unit_ending
 from detectors.capture.samples import BinaryFile, CodedSamples
 from detectors.core.errors import CaptureError
 from detectors.core.extras import MissingExtraError, require
@@ -149,7 +149,7 @@ def _is_time_axis(channel: Any) -> bool:
 def _channel(source: _Source, channel: Any, options: ReadOptions, grouped: bool) -> Channel:
     properties = channel.properties
     stated_unit = str(properties.get("unit_string") or properties.get("NI_UnitDescription") or "")
-    unit, factor = sample_unit(stated_unit)
+    unit, factor = sample_unit(stated_unit or ("" if options.scale else unit_ending(channel.name)))
     seconds = seconds_per_unit(source.path, str(properties.get("wf_xunit_string", "")))
     step = float(properties.get("wf_increment", 1.0))
     # LabVIEW writes an increment of exactly 1 when it was told none.

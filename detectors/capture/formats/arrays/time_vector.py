@@ -7,6 +7,8 @@ import numpy as np
 
 from detectors.capture.formats.arrays import keys
 from detectors.capture.formats.arrays.variables import Variable
+from detectors.capture.formats.timed.columns import Column, Floats
+from detectors.capture.formats.timed.spacing import Kind, examine
 from detectors.core.errors import CaptureError
 
 _NAMED_WITH_UNIT = re.compile(r"(?:t|time)[ _(\[]+([mµμunp]?s)[)\]]?", re.IGNORECASE)
@@ -40,8 +42,25 @@ def looks_like_time(variable: Variable) -> bool:
     return bool((spread[1:] > spread[:-1]).all() and (start[1:] >= start[:-1]).all())
 
 
-def even_step(path: Path, times: Variable) -> float:
-    """The step between stamps, all of which must lie on one line."""
+class VariableColumn(Column):
+    def __init__(self, variable: Variable) -> None:
+        self._variable = variable
+
+    def __len__(self) -> int:
+        return self._variable.length
+
+    def read(self, start: int, count: int) -> Floats:
+        return self._variable.fetch(0, start, count).astype(np.float64)
+
+
+def without_last_repeat(times: Variable) -> Variable:
+    """Many simulators write their last instant twice."""
+    last = times.fetch(0, times.length - 2, 2) if times.length > 2 else (0, 1)
+    return times.first(times.length - 1) if last[0] == last[1] else times
+
+
+def even_step(path: Path, times: Variable) -> float | None:
+    """The step between stamps on one line; None for steps that vary as a simulator's do."""
     first, last = (float(times.fetch(0, place, 1)[0]) for place in (0, times.length - 1))
     step = (last - first) / (times.length - 1)
     if not 0 < step < np.inf:
@@ -56,6 +75,8 @@ def even_step(path: Path, times: Variable) -> float:
         with np.errstate(invalid="ignore", over="ignore"):
             error = np.abs(stamps - (first + step * np.arange(start, start + len(stamps))))
         if not error.max() <= tolerance:
+            if examine(VariableColumn(times)).kind is Kind.UNEVEN:
+                return None
             raise CaptureError(
                 f"{path}: time in {times.name!r} has a gap, runs backwards or steps unevenly near "
                 f"sample {start + int(np.argmax(error))}. Save one evenly sampled record."

@@ -48,6 +48,9 @@ class Variable:
     def column(self, index: int, name: str) -> "Variable":
         return Variable(name, (self.length,), self.dtype, lambda _, *span: self.fetch(index, *span))
 
+    def first(self, count: int) -> "Variable":
+        return replace(self, shape=(count, self.columns))
+
     def fields(self) -> Iterator["Variable"]:
         """Itself, or each numeric field of a record array."""
         if self.dtype.kind in "iufc":

@@ -1,7 +1,8 @@
 """LeCroy .trc: a WAVEDESC block and its arrays, after the templates LECROY_1_0 and LECROY_2_x."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,8 @@ class _Template:
 _FIRST = _Template(48, 56, 92, None, 108, 116, 120, "hh", 134, 154, 270, 284, 296, 1)
 _SECOND = _Template(60, 76, 116, 136, 144, 148, 156, "ff", 176, 196, 316, 334, 344, 0)
 # A file saved from a remote query starts with the reply's header and a block length.
-_START = re.compile(rb"[ -~]{0,64}?(?=WAVEDESC\0)")
+_START = re.compile(rb"[ -~\r\n]{0,64}?(?=WAVEDESC\0)")
+_MOST_WAVEFORMS = 1024
 _INTERLEAVED, _EXTREMA, _COMPLEX, _PLAIN = (1, 8), (6, 9), 5, (0, 7)
 _BANDWIDTH_LIMITED = Notice.of(
     "bandwidth-limit",
@@ -59,30 +61,49 @@ def _detect(path: Path, head: bytes) -> bool:
 
 
 def _read(path: Path, options: ReadOptions) -> Recording:
-    header, template = _descriptor(BinaryFile(path))
-    warnings = _acquisition_warnings(header, template)
+    found = list(_descriptors(BinaryFile(path)))
+    if not found:
+        raise faults.damaged(path, "there is no WAVEDESC block")
+    # A channel that is switched off answers with a descriptor and no samples.
+    filled = [(each, template) for each, template in found if each.integer(template.points)]
+    channels: dict[str, Channel] = {}
+    for header, template in filled or found:
+        channel = _channel(header, template)
+        name = f"{channel.name} #{len(channels) + 1}" if channel.name in channels else channel.name
+        channels[name] = replace(channel, name=name)
+    model = header.text(template.instrument, 16).removeprefix("LECROY")
+    return Recording(list(channels.values()), f"LeCroy {model}".strip())
+
+
+def _channel(header: Fields, template: _Template) -> Channel:
+    path, warnings = header.file.path, _acquisition_warnings(header, template)
     source = header.integer(template.source, "h") - template.first_source
-    channel = Channel(
+    return Channel(
         f"C{source + 1}" if 0 <= source < 8 else "waveform",
         _segments(header, template),
         rate_from_interval(path, header.single(template.interval)),
         vertical_unit(path, header.text(template.units, 48)),
         warnings=warnings,
     )
-    model = header.text(template.instrument, 16).removeprefix("LECROY")
-    return Recording([channel], f"LeCroy {model}".strip())
 
 
-def _descriptor(file: BinaryFile) -> tuple[Fields, _Template]:
-    start = _START.match(file.read(0, min(file.size, 128)))
-    if not start:
-        raise faults.damaged(file.path, "there is no WAVEDESC block")
-    little_endian = file.read(start.end() + 34, 1) == b"\1"
-    header = Fields(file, start.end(), "<" if little_endian else ">")
-    name = header.text(16, 16)
-    if name != "LECROY_1_0" and not name.startswith("LECROY_2_"):
-        raise faults.unsupported(file.path, f"the waveform template {name!r}")
-    return header, _FIRST if name == "LECROY_1_0" else _SECOND
+def _descriptors(file: BinaryFile) -> Iterator[tuple[Fields, _Template]]:
+    """The answers to several queries may stand one after the other."""
+    position = 0
+    for _ in range(_MOST_WAVEFORMS + 1):
+        start = _START.match(file.read(position, max(min(file.size - position, 128), 0)))
+        if not start:
+            return
+        base = position + start.end()
+        header = Fields(file, base, "<" if file.read(base + 34, 1) == b"\1" else ">")
+        name = header.text(16, 16)
+        if name != "LECROY_1_0" and not name.startswith("LECROY_2_"):
+            raise faults.unsupported(file.path, f"the waveform template {name!r}")
+        template = _FIRST if name == "LECROY_1_0" else _SECOND
+        yield header, template
+        blocks = header.unpack(36, f"{(template.instrument - 36) // 4}I")
+        position = min(base + max(sum(blocks), template.source), file.size)
+    raise faults.unsupported(file.path, f"a file of more than {_MOST_WAVEFORMS} waveforms")
 
 
 def _acquisition_warnings(header: Fields, template: _Template) -> tuple[Notice, ...]:
