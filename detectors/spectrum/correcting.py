@@ -14,9 +14,7 @@ from detectors.spectrum.flattening import flattened, throughout
 from detectors.spectrum.spectrum import Correction, Spectrum
 from detectors.spectrum.transducer import CALIBRATION, CONVERSIONS, Transducer
 from detectors.spectrum.transducer_doubts import (
-    COLUMN_ASSUMED,
-    DECIBELS_ASSUMED,
-    SIGN_ASSUMED,
+    TABLE_DOUBTS,
     table_doubts,
     with_doubts,
     without_doubts,
@@ -72,8 +70,10 @@ def as_measured(spectrum: Spectrum) -> Spectrum:
             warnings=tuple(notice for notice in part.warnings if notice.code != OUT_OF_RANGE),
         )  # fmt: skip
 
-    measured = without_doubts(throughout(spectrum, remove), SIGN_ASSUMED)
-    return without_doubts(without_doubts(measured, DECIBELS_ASSUMED), COLUMN_ASSUMED)
+    measured = throughout(spectrum, remove)
+    for code in TABLE_DOUBTS:
+        measured = without_doubts(measured, code)
+    return measured
 
 
 def total_db(frequency: Floats, transducers: Sequence[Transducer], offset: float) -> Floats:

@@ -45,6 +45,8 @@ class Transducer:
     """Of a radio's calibration. A result keeps it in its sources, not in its tables."""
     unread_db: float | None = None
     """The most that its file's other columns add, if they are in the signal path too."""
+    per_metres: float | None = None
+    """The length of cable that its values may be for, if the user's own is not known."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shown(self.name))

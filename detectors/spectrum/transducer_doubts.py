@@ -15,9 +15,12 @@ from detectors.spectrum.transducer import Transducer
 SIGN_ASSUMED = "sign-assumed"
 DECIBELS_ASSUMED = "decibels-assumed"
 COLUMN_ASSUMED = "column-assumed"
+LENGTH_ASSUMED = "length-assumed"
+TABLE_DOUBTS = (SIGN_ASSUMED, DECIBELS_ASSUMED, COLUMN_ASSUMED, LENGTH_ASSUMED)
 DROPPED = "transducer-dropped"
 
 _POINTS = 128
+_LONGEST_CABLE = 100.0
 _SAY_SIGN = (
     "Add ::gain to the file's name if it is a gain or an S21, ::loss if it is a loss, or "
     "::correction to add it as it stands."
@@ -40,6 +43,8 @@ def table_doubts(transducers: Iterable[Transducer]) -> list[Doubt]:
             doubts.append(_as_ratio(table))
         if table.unread_db:
             doubts.append(_other_columns(table, table.unread_db))
+        if table.per_metres:
+            doubts.append(_other_length(table, table.per_metres))
     return doubts
 
 
@@ -72,6 +77,18 @@ def _other_columns(table: Transducer, db: float) -> Doubt:
     notice = Notice.of(COLUMN_ASSUMED, message, spare_pass=True)
     flat = replace(table, frequency=table.span, db=(db, db))
     return Doubt(notice, _bound(notice, "low", flat, 1))
+
+
+def _other_length(table: Transducer, metres: float) -> Doubt:
+    message = (
+        f"{table.name} names a loss per {metres:g} m, but its values were added as they stand. Add "
+        "your cable's length to the file's name, as in ::length=3m. If the values are for the "
+        f"whole cable, add ::length={metres:g}m to keep them."
+    )
+    notice = Notice.of(LENGTH_ASSUMED, message, spare_pass=True, spare_fail=True)
+    loss = replace(table, db=tuple(map(abs, table.db)))
+    longer = max(_LONGEST_CABLE / metres - 1, 0)
+    return Doubt(notice, _bound(notice, "low", loss, longer) + _bound(notice, "high", loss, 1))
 
 
 def dropped_subject(table: Transducer) -> str:

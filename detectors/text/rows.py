@@ -17,7 +17,8 @@ SPACES = " "
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S*\d(?=,\s)|\S+),?')
+_NOT_SPACED = re.compile(r"^\s*(#|!|%|//)|^[^,]*\d,\s(?!.*[^,\s]\s+\S)")
 _Item = TypeVar("_Item")
 _SAMPLE_LINES = 120
 _LONGEST_SAMPLE_LINE = 2000
@@ -136,7 +137,8 @@ def _score(lines: Sequence[str], separator: str) -> tuple[int, int]:
             continue
         cells = split_line(line, separator)
         split_lines += 1
-        if len(cells) < 2 and separator == SPACES:
+        # Blanks part the words of any comment, and may follow any other separator.
+        if separator == SPACES and (len(cells) < 2 or _NOT_SPACED.search(line)):
             continue
         with_digits = [cell for cell in map(clean, cells) if re.match(r"[-+.,]*\d", cell)]
         whole = sum(

@@ -96,10 +96,59 @@ def test_a_table_that_may_be_a_ratio_of_20_db(title, value, as_db):
     assert "decibels-assumed" not in codes(settled.warnings)
 
 
-@pytest.mark.parametrize("title", ["Loss (dB/100m)", "Attenuation (dB/m)", "Cable (dB per 100 ft)"])
-def test_a_loss_per_length_is_no_factor(title):
-    with pytest.raises(InputError, match="length of your cable"):
-        load_transducer(saved(f"MHz,{title}\n1,2\n10,6\n"))
+@pytest.mark.parametrize(
+    ("head", "metres"),
+    [
+        ("MHz,Loss (dB/100m)", 100),
+        ("MHz,Attenuation (dB/m)", 1),
+        ("MHz,Cable (dB per 100 ft)", 30.48),
+        ("MHz,Loss per 100 m (dB)", 100),
+        ("MHz,loss_db_per_100m", 100),
+        ("Loss per 100 m\nMHz,Loss (dB)", 100),
+        ("# RG58, dB/100ft\nMHz,dB", 30.48),
+        ("Kabeldämpfung pro Meter\nMHz,Dämpfung (dB)", 1),
+        ("每100米衰减\nMHz,Loss (dB)", 100),
+    ],
+)
+def test_a_loss_per_length_is_scaled_to_the_cable(head, metres):
+    name = saved(f"{head}\n1,2\n10,6\n")
+    table = load_transducer(name)
+    assert (table.db, table.unit, table.per_metres) == ((2, 6), "dB", pytest.approx(metres))
+    assert load_transducer(f"{name}::loss").per_metres
+    table = load_transducer(f"{name}::length=1.5m")
+    assert table.db == pytest.approx([2 * 1.5 / metres, 6 * 1.5 / metres])
+    assert table.per_metres is None
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Cable, 3 m", "Cable for dBµV/m", "Antenna in dB/m, cable in dB", "Cable S/N 5, 12/03/2020"],
+)
+def test_a_length_alone_is_no_loss_per_length(heading):
+    name = saved(f"# {heading}\nMHz,Loss (dB)\n1,2\n10,6\n")
+    assert load_transducer(name).per_metres is None
+    with pytest.raises(InputError, match="leave out ::length"):
+        load_transducer(f"{name}::length=3m")
+
+
+@pytest.mark.parametrize(
+    ("per", "level", "unsaid", "of_3_m"),
+    [
+        ("100 m", 30, "pass", "pass"),
+        ("100 m", 43, "inconclusive", "pass"),
+        ("100 m", 60, "fail", "fail"),
+        ("metre", 35, "inconclusive", "fail"),
+    ],
+)
+def test_no_verdict_that_the_cables_length_would_turn(per, level, unsaid, of_3_m):
+    cable = saved(f"Loss per {per}\nMHz,Loss (dB)\n0.1,6\n40,6\n")
+    stored = check(flat(level), MAINS, transducer=cable, stop=1e6)
+    stored.spectrum.save("result.h5")
+    assert (stored.outcome, check("result.h5", MAINS, stop=1e6).outcome) == (unsaid, unsaid)
+    assert "length-assumed" in codes(stored.warnings)
+    said = check("result.h5", MAINS, transducer=f"{cable}::length=3m", stop=1e6)
+    assert said.outcome == of_3_m
+    assert "length-assumed" not in codes(said.warnings)
 
 
 @pytest.mark.parametrize(

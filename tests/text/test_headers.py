@@ -175,3 +175,69 @@ def test_an_ltspice_ac_analysis_is_a_transducer():
 def test_a_real_part_is_no_factor(titles, hint):
     with pytest.raises(InputError, match="real and imaginary"):
         table(f"Frequency (MHz),{titles}", "0.3,0.1", hints=hint)
+
+
+@pytest.mark.parametrize("name", "AC")
+def test_an_anritsu_mode_code_must_be_explained(name):
+    text = ANRITSU.replace("RBW=", "TRACE_MODE=3.000000\nRBW=").replace("TRACE A", f"TRACE {name}")
+    (notice,) = load_spectrum(saved(text), detector="pk").warnings
+    assert (notice.code, notice.blocks_pass) == ("trace-mode-unknown", True)
+    assert not load_spectrum(saved(text) + "::mode=max-hold", detector="pk").warnings
+
+
+def test_a_hint_does_not_excuse_a_stated_min_hold():
+    name = saved(f"Detector,Peak\nTrace Mode,Min Hold\nHz,dBm\n{ROWS}")
+    assert "trace-detector" in codes(load_spectrum(f"{name}::mode=max-hold").warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "detector"),
+    [
+        ("Average Type,Power(RMS)\nDetector,Average", "rms"),
+        ("Avg/VBW Type,Pwr Avg\nDetector,Average", "rms"),
+        ("Average Type,Log Pwr\nDetector,Average", "av"),
+        ("Average Type,Voltage\nDetector,Average", "av"),
+        ("Average Type,Power(RMS)\nDetector,EMI Average", "av"),
+        ("Average Type,Power(RMS)\nDetector,Peak", "pk"),
+    ],
+)
+def test_an_average_of_power_is_rms(header, detector):
+    assert trace(header).detectors == (detector,)
+
+
+@pytest.mark.parametrize(
+    ("gap", "last"), [(", ", ""), ("; ", ""), (" , ", ""), (", ", ", 1.250"), (", ", " 1.250")]
+)
+def test_a_blank_after_the_separator_moves_no_decimal_point(gap, last):
+    head = "# step: 20\n# rate: 2400000\n# bandwidth: 1920000\n# lo: 0\n"
+    rows = f"9000000{gap}85.432{last}\n10000000{gap}85.423{last}\n"
+    assert load_transducer(saved(head + rows) + "::column=2").db == (85.432, 85.423)
+
+
+@pytest.mark.parametrize("gap", [",", ";", "\t", " "])
+@pytest.mark.parametrize("count", [2, 4])
+def test_frequencies_along_a_row(gap, count):
+    rows = [["Frequency (MHz)", 1, 10, 100, 200], ["Gain (dB)", 20.5, 21, 19, 18]]
+    text = "\n".join(gap.join(map(str, row[: count + 1])) for row in rows)
+    found = load_transducer(saved(f"Preamplifier\n{text}\n"))
+    assert found.frequency == (1e6, 1e7, 1e8, 2e8)[:count]
+    assert found.db == (-20.5, -21, -19, -18)[:count]
+
+
+def test_a_limit_along_rows():
+    limit = load_limit(saved("f (MHz),0.5,5,30\nQP (dBuV),56,56,60\nAV (dBuV),46,46,50\n"))
+    assert [limit.at([1e6], each)[0] for each in ("qp", "av")] == [56, 46]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("MHz,1,2,3\nLoss (dB),1,2,3\nMHz,4,5,6\nLoss (dB),4,5,6", "second row of frequencies"),
+        ("MHz,1,2,3\nLoss (dB),1,5,2,5,3,5", "more values than"),
+        ("MHz,1,2,3\nLoss (dB),1,,3", "holds nothing"),
+        ("UNIT: dB\n1e4 [-0.66, -42.1] [-0.46, -41.1]\n", r"line 2: '\[-0.66.* not a plain number"),
+    ],
+)
+def test_a_refusal_names_what_is_wrong_with_the_rows(text, cause):
+    with pytest.raises(InputError, match=cause):
+        load_transducer(saved(text))

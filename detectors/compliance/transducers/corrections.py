@@ -19,6 +19,7 @@ from detectors.spectrum.transducer_doubts import (
     DROPPED,
     dropped_doubts,
     dropped_subject,
+    table_doubts,
     with_doubts,
     without_doubts,
 )
@@ -148,8 +149,7 @@ def _replacement_warnings(
         f"the stored transducer {table.name} was taken out, as the given ones replace it; "
         "name it too if it was in the signal path."
         for table in Counter(stored.transducers) - Counter(transducers)
-        if not (table.sign_assumed or table.decibels_assumed or table.unread_db)
-        or all(table.name != each.name for each in transducers)
+        if not table_doubts([table]) or all(table.name != each.name for each in transducers)
     ]
     if stored.offset and stored.offset != offset:
         messages.append(f"the stored offset of {stored.offset:+g} dB is now {offset:+g} dB.")

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from detectors.compliance.transducers.transducer_columns import factor_column, unread_db
-from detectors.compliance.transducers.transducer_kinds import factors, may_be_ratio
+from detectors.compliance.transducers.transducer_kinds import factors, may_be_ratio, stated_length
 from detectors.compliance.transducers.transducer_touchstone import is_touchstone, read_loss
 from detectors.core.errors import LimitError
 from detectors.core.files.outputs import StrPath
@@ -30,7 +30,7 @@ _DIALECTS = (fieldfox.as_plain_table, ltspice_fft.as_gain_table)
 
 def load_transducer(path: StrPath) -> Transducer:
     """Hints may follow the file's name, as in `pad.csv::gain`."""
-    name, hints = parse_hints(path, (*PLACE, "unit", "sign"))
+    name, hints = parse_hints(path, (*PLACE, "unit", "sign", "length"))
     text = "" if is_workbook(name) else read_text(name, LimitError, SIZE_LIMIT)
     if is_touchstone(name, text):
         if hints != Hints():
@@ -41,6 +41,14 @@ def load_transducer(path: StrPath) -> Transducer:
     frequency = block.frequency(block.axis_of(column))
     _refuse_disorder(block, frequency)
     db, unit, assumed = factors(block, column)
+    per_metres = stated_length(block, column) if unit == "dB" else None
+    if hints.length:
+        if not per_metres:
+            raise block.fault(
+                "it names no length that its values are for; leave out ::length, or title them "
+                "like `Loss (dB/100m)`."
+            )
+        db = db * hints.length / per_metres
     table = _transducer(name, frequency.tolist(), db.tolist(), unit, _interpolation(block))
     ratio = unit == "dB" and may_be_ratio(block, column)
     radio = calibration_record(name, text) if unit == CALIBRATION else None
@@ -50,6 +58,7 @@ def load_transducer(path: StrPath) -> Transducer:
         decibels_assumed=ratio or None,
         radio=radio,
         unread_db=unread_db(block, column),
+        per_metres=None if hints.length else per_metres,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from detectors.compliance.transducers.transducer_words import AMPLIFIER, kind_of
+from detectors.compliance.transducers.transducer_words import AMPLIFIER, kind_of, length_in
 from detectors.core.ranges import Floats
 from detectors.spectrum.transducer import CALIBRATION
 from detectors.text.headings import parse_unit
@@ -51,6 +51,8 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
     values = block.values(column) * scale
     in_ohms = title.unit is not None and title.unit.base == "ohm"
     kind = _vendor_kind(block) or kind_of(title.text)
+    if kind == "per length":
+        kind, title = "loss", replace(title, unit=None)
     if in_ohms and block.hints.unit:
         kind = "impedance"
     if (
@@ -74,6 +76,14 @@ def factors(block: Block, column: int) -> tuple[Floats, str, bool]:
         values = values - 20 * np.log10(megahertz) - ANTENNA_GAIN_TO_FACTOR
     assumed = not block.hints.sign and _is_sign_open(block, title, kind, values)
     return (0.0 - values if kind in _SUBTRACTED else values), _UNITS.get(kind, "dB"), assumed
+
+
+def stated_length(block: Block, column: int) -> float | None:
+    """The metres of cable that a column's values are for, by its title or by the text around it."""
+    title = _with_unit(block, block.titles[column])[0].text
+    around = (" ".join(row.cells) for row in (*reversed(block.header), *block.footer))
+    is_plain = not _vendor_kind(block) and kind_of(title) in ("", "loss", "factor")
+    return next(filter(None, map(length_in, (title, *(around if is_plain else ())))), None)
 
 
 def _is_antennas(block: Block, title: Title) -> bool:
@@ -151,11 +161,6 @@ def _named(title: Title) -> str:
 
 def _refuse_other_units(block: Block, title: Title, kind: str) -> None:
     base, says_db = title.unit.base if title.unit else "dB", "db" in title.text.lower()
-    if kind == "per length":
-        raise block.fault(
-            f"{_named(title)} is a loss for a given length; convert it to the length of your "
-            "cable, and title it `Loss (dB)`."
-        )
     if kind in _UNITS:
         known = base.startswith("dB") or (kind == "impedance" and base == "ohm")
         if kind == "impedance" and not title.unit and not says_db:

@@ -2,6 +2,8 @@
 
 import re
 
+from detectors.text.tables.hints import parse_length
+
 _GAIN = (
     r"gain|\bs ?21\b|transmission(?! ?(loss|s?d[äa]e?mpf|sverlust))|verst(ä|ae|a)rk|gewinn"
     r"|ganancia|guadagno|ganho|versterking|förstärk|forsterk|forstærk|vahvistus|wzmocnien|zisk"
@@ -41,7 +43,20 @@ _KINDS = {
     "factor": r"fa[ck]t|vdf|division|offset|係数|系数",
     "unclear": r"amplifier|preamp|\blna\b|response",
 }
+_PER_LENGTH = re.compile(
+    r"(?i)(?:(?<![uμµ][va])(?<![uμµ][va] )/|(?<![a-z])(?:per|pro|je|par|pour|por|na)|на|每)[ _]?"
+    r"(?=((?:\d[\d.,]*[ _]?)?(?:米|[^\W\d_]+)))"
+)
 AMPLIFIER = re.compile(r"(?i)(?<![a-z])(pre-?)?amp(?!litud)|lna")
+
+
+def length_in(text: str) -> float | None:
+    """The metres of `Loss per 100 m` or `dB/100ft`. An antenna's dB/m is no loss per length."""
+    if re.search(r"(?i)anten|fa[ck]t|\bac?f\b", text):
+        return None
+    lengths = (parse_length(each.replace("_", " ")) for each in _PER_LENGTH.findall(text))
+    metres = next(filter(None, lengths), None)
+    return metres if metres != 1 or re.search(f"(?i){_LOSS}|c[aâ]ble|kabel", text) else None
 
 
 def kind_of(text: str) -> str:

@@ -211,8 +211,9 @@ def _write_correction(group: Node, axis: Node, correction: Correction) -> None:
         for doubt in ("sign_assumed", "decibels_assumed"):
             if getattr(transducer, doubt):
                 table.attrs[doubt] = 1
-        if transducer.unread_db:
-            table.attrs["unread_db"] = transducer.unread_db
+        for doubt in ("unread_db", "per_metres"):
+            if size := getattr(transducer, doubt):
+                table.attrs[doubt] = size
         table_axis = write_axis(table, TABLE_AXIS, transducer.frequency)
         _write_column(table, "factor", transducer.db, table_axis, transducer.unit)
 
@@ -230,6 +231,7 @@ def _read_correction(group: Node, db: Floats, measured: Mapping[str, Floats] | N
                 sign_assumed=bool(table.attrs.get("sign_assumed")) or None,
                 decibels_assumed=bool(table.attrs.get("decibels_assumed")) or None,
                 unread_db=float(table.attrs.get("unread_db", 0)) or None,
+                per_metres=float(table.attrs.get("per_metres", 0)) or None,
             )
         )
     return Correction(

@@ -55,7 +55,7 @@ def load_spectrum(
     >>> detectors.load_spectrum("result.csv").unit
     'dBuV'
     """
-    path, hints = parse_hints(path, (*PLACE, "unit", "detector"))
+    path, hints = parse_hints(path, (*PLACE, "unit", "detector", "mode"))
     hints = hints.with_flags(
         detector=detector, unit=unit, column=column, table=table, frequency_unit=frequency_unit
     )

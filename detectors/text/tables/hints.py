@@ -4,6 +4,7 @@ Two colons cannot stand in a Windows file name, and mean nothing to cmd, PowerSh
 """
 
 import os
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -21,10 +22,13 @@ HERTZ_ASSUMED = (
     "Its frequencies name no unit. They are read as hertz, but they may be kHz or MHz. Add ::Hz, "
     "::kHz or ::MHz to the file's name."
 )
+MODES = ("normal", "max-hold")
 _EXAMPLES = {
     "column": "column=NAME", "table": "table=NAME", "frequency-unit": "MHz", "unit": "unit=UNIT",
     "detector": "detector=NAME", "sign": "gain, ::loss, ::correction",
+    "mode": "mode=max-hold", "length": "length=3m",
 }  # fmt: skip
+_METRES = {"m|met(er|re|ro)s?|mètres?|м|米": 1, "cm": 0.01, "km": 1000, "ft|feet|foot": 0.3048}
 PLACE = ("column", "table", "frequency-unit")
 """The hints that every kind of table takes."""
 
@@ -39,6 +43,10 @@ class Hints:
     detector: str | None = None
     sign: str | None = None
     """One of SIGNS."""
+    mode: str | None = None
+    """One of MODES."""
+    length: float | None = None
+    """Of a cable, in metres."""
 
     def plus(self, key: str, value: str, said: str) -> "Hints":
         """With one more hint. `said` is how the user wrote it, for an error."""
@@ -54,6 +62,11 @@ class Hints:
         elif key == "sign":
             found = value.lower() if value.lower() in SIGNS else None
             choices = f"choose {', '.join(SIGNS)}"
+        elif key == "mode":
+            found = next((each for each in MODES if each == value.strip().lower()), None)
+            choices = f"choose {', '.join(MODES)}"
+        elif key == "length":
+            found, choices = parse_length(value), "write it like 1.5m or 10ft"
         if found is None:
             raise SettingsError(f"{said} is unknown; {choices}.")
         if key == "column":
@@ -71,6 +84,15 @@ class Hints:
                 ):
                     hints = hints.plus(key, str(value), f"--{key} {value}")
         return hints
+
+
+def parse_length(text: str) -> float | None:
+    """`100 m`, `10ft` or `km`, in metres."""
+    found = re.fullmatch(r"(?i)\s*(\d{1,6}(?:[.,]\d{1,6})?)? ?(\w+)\s*", text)
+    if not found:
+        return None
+    units = (metres for name, metres in _METRES.items() if re.fullmatch(name, found[2].lower()))
+    return float((found[1] or "1").replace(",", ".")) * next(units, 0) or None
 
 
 def split_name(name: StrPath) -> tuple[str, str]:

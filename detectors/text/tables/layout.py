@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from detectors.core.errors import InputError
 from detectors.text.headings import Unit
@@ -32,6 +33,9 @@ def find_blocks(
     table = split_table(text, name, error, separator)
     lines = text.split("\n") if table.separator == SPACES else None
     runs, footer = _runs(table, lines, labelled=False)
+    if not runs and (turned := _turned(table)):
+        table, lines = turned, None
+        runs, footer = _runs(table, lines, labelled=False)
     if not runs:
         runs, footer = _runs(table, lines, labelled=True)
     blocks: list[Block] = []
@@ -42,9 +46,55 @@ def find_blocks(
     return blocks
 
 
+def first_unread_row(text: str, separator: str | None) -> str:
+    """For a text with no table: why its first row that starts with a number is none."""
+    for row in split_table(text, separator=separator).rows:
+        if _is_content(row) and re.match(r"[-+.]?\d[-+.\deE]*(\s|$)", row.cells[0]):
+            words = [word for word in " ".join(row.cells).split()[1:] if not measure(word)]
+            if words and re.search(r"\d", words[0]):
+                return f"line {row.line}: {words[0][:40]!r} is not a plain number"
+            break
+    return ""
+
+
 def is_marker_table(block: Block) -> bool:
     names = (block.label, *(title.name for title in block.titles))
     return len(block.rows) <= MOST_MARKERS and any(re.match(r"(?i)marker|mkr", n) for n in names)
+
+
+def _turned(table: Table) -> Table | None:
+    """A data sheet lists the frequencies along a row. Each further row then is a column."""
+    rows = [_title_joined(row) if table.separator == SPACES else row for row in table.rows]
+    starts = [index for index, row in enumerate(rows) if _lists_frequencies(row)]
+    if not starts:
+        return None
+    if len(starts) > 1:
+        raise table.error(
+            f"{table.name}, line {rows[starts[1]].line}: this is a second row of frequencies; "
+            "keep one in the file, with its values in the rows below it."
+        )
+    axis, *below = rows[starts[0] :]
+    series = [axis, *(row for row in below if _is_content(row) and any(map(measure, row.cells)))]
+    if wide := next((row for row in series if len(row.cells) > len(axis.cells)), None):
+        raise table.error(
+            f"{table.name}, line {wide.line}: it has more values than there are frequencies; "
+            "give each value one cell below its frequency."
+        )
+    cells = list(zip_longest(*(row.cells for row in series), fillvalue=""))
+    turned = (Row(axis.line, each) for each in cells)
+    return replace(table, rows=(*table.rows[: starts[0]], *turned)) if len(series) > 1 else None
+
+
+def _lists_frequencies(row: Row) -> bool:
+    title, *values = row.cells
+    is_titled = frequency_column(Row(row.line, (title, "level"))) == 0
+    return is_titled and _is_content(row) and len(values) > 1 and all(map(measure, values))
+
+
+def _title_joined(row: Row) -> Row:
+    """Blanks part the words of a title too."""
+    words = next((i for i, cell in enumerate(row.cells) if is_number(cell)), 0)
+    return Row(row.line, (" ".join(row.cells[:words]), *row.cells[words:])) if words else row
 
 
 def _runs(table: Table, lines: list[str] | None, labelled: bool) -> tuple[list[_Run], list[Row]]:

@@ -8,7 +8,7 @@ from detectors.core.errors import InputError
 from detectors.text.decoding import read_text
 from detectors.text.tables.block import Block, matching
 from detectors.text.tables.hints import Hints
-from detectors.text.tables.layout import find_blocks
+from detectors.text.tables.layout import find_blocks, first_unread_row
 from detectors.text.tables.workbooks import is_workbook, read_sheets
 
 Dialect = Callable[[str], str | None]
@@ -29,6 +29,7 @@ def read_blocks(
     if wanted and (named := [name for name in sheets if name.lower() == wanted.lower()]):
         sheets, wanted = {named[0]: sheets[named[0]]}, None
     blocks: list[Block] = []
+    name, plain, separator = path, "", None
     for sheet, text in sheets.items():
         name = f"{path}, sheet {sheet}" if len(sheets) > 1 else path
         try:
@@ -39,6 +40,8 @@ def read_blocks(
         # A script that prints its points writes rows like `(30.0, 12.5)`.
         found = find_blocks(_BRACKETED_ROW.sub(r"\1", plain), name, error, hints, separator)
         blocks += [replace(each, label=sheet) for each in found] if len(sheets) > 1 else found
+    if not blocks and (cause := first_unread_row(plain, separator)):
+        raise error(f"{name}, {cause}; keep to a frequency and plain values in each row.")
     if not blocks:
         raise error(f"{path}: it has no rows of a frequency and a value; check that it is a table.")
     blocks = [replace(block, number=number) for number, block in enumerate(blocks, 1)]

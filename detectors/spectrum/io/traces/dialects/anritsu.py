@@ -2,6 +2,7 @@
 
 import re
 
+from detectors.spectrum.io.traces.trace_detectors import UNDECODED_MODE
 from detectors.text.numbers import parse_number
 from detectors.text.tables.reading import LayoutError
 
@@ -45,6 +46,7 @@ def _meanings(trace: str, settings: dict[str, str]) -> list[str]:
         f"Ref Level Offset,{number('REF_LEVEL_OFFSET'):g} dB",
         f"External Attenuation,{number('IMPEDANCE_LOSS') if number('IMPEDANCE') else 0:g} dB",
         f"Trace Math,{'difference of A and B' if is_difference else 'Off'}",
+        f"Trace Mode,{UNDECODED_MODE if 'TRACE_MODE' in settings else 'not stated'}",
     ]
 
 
