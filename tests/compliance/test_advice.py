@@ -37,6 +37,14 @@ def test_following_the_advice_gives_a_verdict(first):
     assert (better.outcome, better.advice) == ("pass", ())
 
 
+def test_one_piece_of_advice_is_enough_after_heavy_clipping():
+    def at(scale):
+        volts = scope(sine(80, 1.01317e6, RATE), scale / 25, 0.9)
+        return judged(volts, 1.013e6, sample_rate=RATE)
+
+    assert at(volts_per_division(at(2e-4).advice)).outcome == "fail"
+
+
 def test_info_gives_the_scans_advice(tmp_path, cispr):
     path = saved(tmp_path, scope(np.zeros(200_000), 8e-3, 0.9))
     advice = cispr("scan", path, *FLAGS, "--json").json["advice"]

@@ -110,7 +110,7 @@ def _instrument_errors(excerpts: Excerpts, spectra: noise.Spectra) -> Iterator[B
         shift = (center or 0.0) - (capture.center or 0.0)
         yield from (replace(b, frequency=tuple(f + shift for f in b.frequency)) for b in floors)
     if step and spectra.noise < _WELL_DITHERED * step:
-        yield from codes.rounding_bounds(excerpts, step)
+        yield from codes.rounding_bounds(excerpts, step, spectra.noise)
     yield from spurs.image_bounds(spectra)
     if not capture.iq:
         yield from spurs.interleave_bounds(spectra, most)

@@ -64,15 +64,10 @@ class Learner:
 
     def _choose(self, measurement: Measurement) -> Pattern:
         job = measurement.filters.job
-        pattern = choose_pattern(
+        return choose_pattern(
             job, find_probes(measurement.filters, measurement.held), self._cycles,
             locked=self._locked, keep=job.dwell == "periodic" and not job.faded,
         )  # fmt: skip
-        capture = job.record.capture
-        # A radio or a simulation often starts with a glitch, which is not the product's.
-        if pattern.ends and (capture.sdr or capture.format == "spice"):
-            return replace(pattern, ends="unmeasured")
-        return pattern
 
 
 def _fitting(job: Job, pattern: Pattern) -> Job:

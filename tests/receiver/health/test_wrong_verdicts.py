@@ -115,6 +115,15 @@ def test_a_simulated_trapezoid_is_not_clipped(period, edge):
     assert not is_clipped(np.clip(2 * triangle / edge, -1, 1), sample_rate=1e7)
 
 
+@pytest.mark.parametrize("dc", [0, 0.15, 0.3, 0.45])
+@pytest.mark.parametrize("source", ["below", "above"])
+def test_coarse_codes_cannot_fail_on_their_own_distortion(source, dc):
+    """The product emits almost nothing in the band; the converter's steps make the lines."""
+    volts = sine(94, 65.1e3, 2.5e8) if source == "below" else 0.08 * ringing(87e6, 25, 2.5e8)
+    coarse = scope(volts + 0.04 * dc, 0.04, 0.2)
+    assert judged(coarse, sample_rate=2.5e8, stop=1e6, offset=6).outcome != "fail"
+
+
 def test_flickers_of_one_code_are_no_sign_of_aliasing():
     health = health_of(scope(np.zeros(200_000), 0.04, 0.2), sample_rate=1e8)
     assert health.warnings == ()

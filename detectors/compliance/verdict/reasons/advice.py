@@ -183,6 +183,8 @@ def _vertical_range(source: Source, task: Task, clipped: bool) -> Iterator[str]:
     needed = 2 * source.swing * (2 if clipped else 1) / _FILLED_DIVISIONS
     needed = rounded_up(max(needed, _FINEST_RANGE))
     unseen = clipped or (source.duration or 0.0) < 0.999 * LONGEST_CYCLE
+    if unseen:  # The widest range that the limit allows is then the safest.
+        needed = max(needed, widest)
     wider = ", or more if the trace then reaches the edge" if unseen else ""
     yield f"Set {per_division(needed)} and centre the trace{wider}."
     if 20 * math.log10(needed) > room - CLEARANCE:

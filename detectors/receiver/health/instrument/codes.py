@@ -16,6 +16,8 @@ _MANY_LEVELS = 12
 _LEAST_FLICKERS = 12
 _SINGLE_PRECISION = 3e-7
 _NEGLIGIBLE = 0.1
+_SMOOTHED = 0.06
+"""The share of the steps that 0.38 code of noise leaves."""
 _LARGEST_LOSS = 0.4
 """In codes: the peak of the sine that rounding can take away or add, 4 / pi²."""
 
@@ -54,8 +56,11 @@ def flickers(values: Block, step: float) -> bool:
     return bool(len(waits) >= _LEAST_FLICKERS and varied and waits.std() > 0.5 * waits.mean())
 
 
-def rounding_bounds(excerpts: Excerpts, step: float) -> Iterator[Bound]:
-    """With under half a code of noise, a small signal's gain depends on the DC level."""
+def rounding_bounds(excerpts: Excerpts, step: float, noise: float) -> Iterator[Bound]:
+    """With under half a code of noise, a small signal's gain depends on the DC level.
+
+    The steps also distort a signal, and so make lines at other frequencies.
+    """
     capture, lanes = excerpts.capture, excerpts.lanes(excerpts.frames)
     if not (capture.from_instrument or flickers(lanes[0], step)):
         return
@@ -72,6 +77,22 @@ def rounding_bounds(excerpts: Excerpts, step: float) -> Iterator[Bound]:
         yield Bound.of("coarse-codes", message, "low", db=low + min(low, 4), level=level)
     if high > _NEGLIGIBLE:
         yield Bound.of("coarse-codes", message, "high", db=high + min(high, 4), level=level)
+    if share := max(_distortion(lane, step, noise) for lane in lanes):
+        yield Bound.of("coarse-codes", message, "high", level=level + 20 * math.log10(share))
+
+
+def _distortion(values: Block, step: float, noise: float) -> float:
+    """The largest false line, as a share of `_LARGEST_LOSS`. A resting trace makes none."""
+    left = math.exp(-2 * math.pi**2 * max((noise / step) ** 2 - 1 / 12, 0))
+    if left < _SMOOTHED:
+        return 0.0
+    slices = values[:, :1024].reshape(len(values), -1, 64) / np.float32(step)
+    spread, level = slices.var(axis=2), slices.mean(axis=2)
+    moving = spread > min(2 * float(quantile(spread.ravel(), 0.5)) + 0.05, 0.5)
+    moving |= np.abs(level - quantile(level, 0.5)[:, None]) > 0.3
+    # A larger signal spreads its distortion over more lines.
+    size = max(float(quantile(slices.std(axis=(1, 2)), 0.5)), 1.0)
+    return left * min(math.pi * float(moving.mean()), 1.0) / math.cbrt(size)
 
 
 def _small_signal_gain(values: Block, step: float) -> float:
