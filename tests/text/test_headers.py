@@ -170,6 +170,15 @@ def test_an_ltspice_ac_analysis_is_a_transducer():
     assert load_transducer(f"{name}::gain").db == (10.5, 10)
 
 
+@pytest.mark.parametrize("titles", ["Freq.\tV(a,b)", "Frequency,V(a,b)", "Frequency\tV(out)"])
+def test_a_simulators_complex_values_give_their_magnitude(titles):
+    name = saved(f"{titles}\n100000.0\t0.06,-0.08\n3.0e+07\t-6.0e+00,8.0e+00\n")
+    assert load_transducer(name).sign_assumed
+    assert load_transducer(f"{name}::gain").db == pytest.approx((20, -20))
+    with pytest.raises(InputError, match="AC plot"):
+        load_spectrum(name)
+
+
 @pytest.mark.parametrize("hint", ["", "::column=2"])
 @pytest.mark.parametrize("titles", ["A(REAL),A(IMAG)", "re:Trc1_S21,im:Trc1_S21"])
 def test_a_real_part_is_no_factor(titles, hint):
