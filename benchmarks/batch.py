@@ -100,9 +100,9 @@ def count_plans(archive: str, results: str) -> None:
     """The FFT plans that one worker makes for each of its first captures."""
     from detectors import scan_many
     from detectors.batch import many, work
-    from detectors.receiver.engine import fftw
+    from detectors.receiver.engine import transform
 
-    made, plan = [], fftw.FFTW
+    made, plan = [], transform.Transform
 
     def counted(*arguments, **options):
         made[-1] += 1
@@ -113,7 +113,7 @@ def count_plans(archive: str, results: str) -> None:
             made.append(0)
             yield work.process(job, task)
 
-    fftw.FFTW, many.run_locally = counted, in_process
+    transform.Transform, many.run_locally = counted, in_process
     scan_many(archive, results, limit=LIMIT, threads=1)
     print(json.dumps(made))
 

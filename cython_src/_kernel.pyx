@@ -39,16 +39,19 @@ cdef class Grid:
     def __init__(self, shape):
         cdef const float[:, :, ::1] lane_turns = shape.lane_turns
         cdef const float[:, :, ::1] group_turns = shape.group_turns
-        cdef const float[:, ::1] row_halves = shape.row_halves
-        cdef const float[:, ::1] column_halves = shape.column_halves
+        cdef const float[:, ::1] roots = shape.roots
+        cdef const int32_t[::1] radices = shape.radices
+        cdef const int32_t[::1] order = shape.order
+        cdef const float[:, ::1] fine_halves = shape.fine_halves
+        cdef const float[:, ::1] coarse_halves = shape.coarse_halves
         require(shape.rows in (1, TAPS) and shape.pitch >= shape.columns + 2 * LANES)
         self.owner = shape
         self.grid = c.Grid(
             shape.rows, shape.columns, shape.pitch, &lane_turns[0, 0, 0], &group_turns[0, 0, 0],
-            &row_halves[0, 0], NULL,
+            &roots[0, 0], &radices[0], &order[0], &fine_halves[0, 0], NULL,
         )
-        if column_halves is not None:
-            self.grid.column_halves = &column_halves[0, 0]
+        if coarse_halves is not None:
+            self.grid.coarse_halves = &coarse_halves[0, 0]
 
     cdef fit(self, float[:, :, ::1] rows, Py_ssize_t blocks):
         require(rows.shape[0] >= blocks and rows.shape[1] == self.grid.rows)
@@ -72,7 +75,8 @@ cdef class Bank:
         self.owner = layout
         self.groups = first_tap.shape[0]
         self.packing = c.Packing(
-            run_start.shape[0], &run_start[0], &run_length[0], &place[0], layout.plane
+            run_start.shape[0], &run_start[0], &run_length[0], &place[0], layout.plane,
+            layout.stride,
         )
         self.bank = c.Bank(
             &place[0], &first_tap[0, 0], &bell[0, 0, 0], layout.bell_curvature, &ramps[0, 0, 0],
@@ -184,10 +188,26 @@ cdef class Kernel:
                     &grid.grid, &samples[index * hop], offsets, &rows[index, 0, 2 * c.LANES]
                 )
 
+    def transform(self, Grid grid, Bank bank, const float[::1] samples, Py_ssize_t hop, offset,
+                  float[:, ::1] rows, float[:, ::1] blocks):
+        cdef Py_ssize_t index, count = blocks.shape[0]
+        cdef Py_ssize_t points = grid.grid.rows * grid.grid.columns + c.LANES
+        cdef float[2] offsets = offset
+        require(grid.grid.rows == TAPS and blocks.shape[1] == 2 * bank.bank.plane)
+        require(hop > 0 and (count - 1) * hop + 2 * points <= samples.shape[0])
+        require(rows.shape[0] == 2 * TAPS + LANES and rows.shape[1] == 2 * grid.grid.pitch)
+        cdef float *spread = &rows[0, 2 * c.LANES]
+        cdef float *bins = &rows[c.TAPS, 2 * c.LANES]
+        with nogil:
+            for index in range(count):
+                self.kernel.spread(&grid.grid, &samples[index * hop], offsets, spread)
+                self.kernel.transform_rows(&grid.grid, spread, &rows[2 * c.TAPS, 0], bins)
+                self.kernel.pack(&grid.grid, &bank.packing, bins, &blocks[index, 0])
+
     def pack(self, Grid grid, Bank bank, float[:, :, ::1] rows, float[:, ::1] blocks):
         cdef Py_ssize_t index
         grid.fit(rows, blocks.shape[0])
-        require(blocks.shape[1] == 2 * bank.bank.plane)
+        require(grid.grid.rows == 1 and blocks.shape[1] == 2 * bank.bank.plane)
         with nogil:
             for index in range(blocks.shape[0]):
                 self.kernel.pack(

@@ -79,6 +79,8 @@ INLINE void give(const Sink *sink, int point, cvec a)
     } else {
         a = c_turn(c_mul(c_swap(a), sink->lane_turns[point]), sink->point_turns + 2 * point);
         c_pair(sink->to + point * sink->spacing, a);
+        for (int line = 0; line < 2 * WIDTH; line += LANES)
+            prefetch(sink->to + point * sink->spacing + 2 * LANES + line);
     }
 }
 

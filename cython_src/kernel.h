@@ -27,8 +27,11 @@ typedef struct {
     ptrdiff_t rows, columns, pitch;
     const float *lane_turns;    /* [row][lane]: t = row * lane */
     const float *group_turns;   /* [group][row]: t = row * group * LANES */
-    const float *row_halves;    /* t = row / 2 */
-    const float *column_halves; /* t = rows * column / 2; NULL unless the samples are real */
+    const float *roots;         /* [column]: t = rows * column */
+    const int32_t *radices;     /* 2, 3, 4, 5 or 7, whose product is `columns` */
+    const int32_t *order;       /* in which a row's transform leaves its columns */
+    const float *fine_halves;   /* [TAPS]: t = index / 2 */
+    const float *coarse_halves; /* t = TAPS * index / 2; NULL unless the samples are real */
 } Grid;
 
 /* Which bins of a transform the channels need, and where each goes in a packed plane. */
@@ -37,6 +40,7 @@ typedef struct {
     const int32_t *run_start, *run_length;
     const int32_t *place;
     ptrdiff_t plane;
+    int stride; /* unless 0, bins this far apart are neighbours in the plane */
 } Packing;
 
 /* The Gaussian filters. A block is a plane of real parts and a plane of imaginary parts. */
@@ -123,7 +127,9 @@ typedef struct {
                 float *output, ptrdiff_t output_step, ptrdiff_t count);
     /* Reads up to LANES points beyond the block. */
     void (*spread)(const Grid *, const float *samples, const float *offset, float *rows);
-    void (*pack)(const Grid *, const Packing *, float *rows, float *block);
+    /* `work` holds LANES rows. Like a row, `bins` have LANES spare points before and after. */
+    void (*transform_rows)(const Grid *, const float *rows, float *work, float *bins);
+    void (*pack)(const Grid *, const Packing *, float *bins, float *block);
     void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t first,
                       ptrdiff_t channels, float *output);
     void (*stream)(const Bank *, const Detectors *, const Stretch *, const Scratch *,

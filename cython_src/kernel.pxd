@@ -10,8 +10,11 @@ cdef extern from "kernel.h" nogil:
         ptrdiff_t rows, columns, pitch
         const float *lane_turns
         const float *group_turns
-        const float *row_halves
-        const float *column_halves
+        const float *roots
+        const int32_t *radices
+        const int32_t *order
+        const float *fine_halves
+        const float *coarse_halves
 
     ctypedef struct Packing:
         ptrdiff_t runs
@@ -19,6 +22,7 @@ cdef extern from "kernel.h" nogil:
         const int32_t *run_length
         const int32_t *place
         ptrdiff_t plane
+        int stride
 
     ctypedef struct Bank:
         const int32_t *place
@@ -68,6 +72,7 @@ cdef extern from "kernel.h" nogil:
         void (*fir)(const float *, ptrdiff_t, const float *, ptrdiff_t, float *, ptrdiff_t,
                     ptrdiff_t) noexcept nogil
         void (*spread)(const Grid *, const float *, const float *, float *) noexcept nogil
+        void (*transform_rows)(const Grid *, const float *, float *, float *) noexcept nogil
         void (*pack)(const Grid *, const Packing *, float *, float *) noexcept nogil
         void (*envelopes)(const Bank *, const Stretch *, const Scratch *, ptrdiff_t, ptrdiff_t,
                           float *) noexcept nogil

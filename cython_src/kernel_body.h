@@ -5,6 +5,7 @@
 #include "fft.h"
 #include "fir.h"
 #include "transform.h"
+#include "rows.h"
 #include "filter.h"
 #include "walk.h"
 #include "detect.h"
@@ -14,5 +15,5 @@
 #include "repeat.h"
 
 const Kernel VARIANT = {
-    VARIANT_NAME, fir, spread, pack, envelopes, stream, repeat, run_out, readings,
+    VARIANT_NAME, fir, spread, transform_rows, pack, envelopes, stream, repeat, run_out, readings,
 };

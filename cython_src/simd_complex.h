@@ -83,3 +83,52 @@ INLINE void c_pair(float *to, cvec a)
     to[1] = a.im;
 }
 #endif
+
+/* Pairs that lie `step` apart: as `c_unpair` would order them, or four in their own order. */
+#ifdef X86
+INLINE __m128 two_pairs(const float *from, ptrdiff_t step)
+{
+    const __m128 first = _mm_castsi128_ps(_mm_loadl_epi64((const __m128i *)(const void *)from));
+    return _mm_loadh_pi(first, (const __m64 *)(const void *)(from + step));
+}
+INLINE vec pairs_apart(const float *from, ptrdiff_t step)
+{
+#if WIDTH == 4
+    return two_pairs(from, step);
+#elif WIDTH == 8
+    const vec first = _mm256_castps128_ps256(two_pairs(from, step));
+    return _mm256_insertf128_ps(first, two_pairs(from + 2 * step, step), 1);
+#else
+    vec pairs = _mm512_castps128_ps512(two_pairs(from, step));
+    pairs = _mm512_insertf32x4(pairs, two_pairs(from + 2 * step, step), 1);
+    pairs = _mm512_insertf32x4(pairs, two_pairs(from + 4 * step, step), 2);
+    return _mm512_insertf32x4(pairs, two_pairs(from + 6 * step, step), 3);
+#endif
+}
+INLINE cvec c_unpair_apart(const float *from, ptrdiff_t step)
+{
+    const vec low = pairs_apart(from, step), high = pairs_apart(from + WIDTH / 2 * step, step);
+    return c_of(X86(shuffle)(low, high, 0x88), X86(shuffle)(low, high, 0xdd));
+}
+INLINE void split_four(const float *from, ptrdiff_t step, float *re, float *im)
+{
+    const __m128 low = two_pairs(from, step), high = two_pairs(from + 2 * step, step);
+    _mm_storeu_ps(re, _mm_shuffle_ps(low, high, 0x88));
+    _mm_storeu_ps(im, _mm_shuffle_ps(low, high, 0xdd));
+}
+#else
+INLINE cvec c_unpair_apart(const float *from, ptrdiff_t step)
+{
+    float pairs[2 * WIDTH];
+    for (int i = 0; i < WIDTH; i++) memcpy(pairs + 2 * i, from + i * step, 2 * sizeof *from);
+    return c_unpair(pairs);
+}
+INLINE void split_four(const float *from, ptrdiff_t step, float *re, float *im)
+{
+    for (int i = 0; i < 4; i += WIDTH) {
+        const cvec parts = c_unpair_apart(from + i * step, step);
+        v_store(re + i, parts.re);
+        v_store(im + i, parts.im);
+    }
+}
+#endif

@@ -34,6 +34,16 @@ class Kernel:
     def spread(
         self, grid: Grid, samples: _Singles, hop: int, offset: tuple[float, float], rows: _Singles
     ) -> None: ...
+    def transform(
+        self,
+        grid: Grid,
+        bank: Bank,
+        samples: _Singles,
+        hop: int,
+        offset: tuple[float, float],
+        rows: _Singles,
+        blocks: _Singles,
+    ) -> None: ...
     def pack(self, grid: Grid, bank: Bank, rows: _Singles, blocks: _Singles) -> None: ...
     def envelopes(self, bank: Bank, stretch: Any, output: _Singles, first: int = 0) -> None: ...
     def stream(

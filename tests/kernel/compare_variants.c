@@ -32,8 +32,11 @@ static void try_fir(const Kernel *kernel, int odd, float *out)
 static Grid grid_of(int style)
 {
     const ptrdiff_t rows = style & 1 ? TAPS : 1, columns = style & 1 ? 37 : 4507;
-    const Grid grid = {rows, columns, columns + 2 * LANES, noise, noise + MOST, noise + 2 * MOST,
-                       style & 2 ? noise + 3 * MOST : NULL};
+    const Grid grid = {
+        .rows = rows, .columns = columns, .pitch = columns + 2 * LANES, .lane_turns = noise,
+        .group_turns = noise + MOST, .roots = noise + 7, .fine_halves = noise + 2 * MOST,
+        .coarse_halves = style & 2 ? noise + 3 * MOST : NULL,
+    };
     return grid;
 }
 
@@ -46,15 +49,28 @@ static void try_spread(const Kernel *kernel, int style, float *out)
         memset(out + 2 * (row * grid.pitch + grid.columns), 0, 2 * LANES * sizeof *out);
 }
 
+static void try_rows(const Kernel *kernel, int style, float *out)
+{
+    static const int32_t radices[][4] = {{7, 5, 3, 2}, {5, 4, 4, 3}, {4, 4, 2, 1}, {3, 3, 3, 1}};
+    static int32_t order[240];
+    static float work[2 * LANES * 240];
+    Grid grid = grid_of(1);
+    grid.radices = radices[style];
+    grid.columns = radices[style][0] * radices[style][1] * radices[style][2] * radices[style][3];
+    grid.order = order;
+    for (int i = 0; i < grid.columns; i++) order[i] = i * 11 % (int)grid.columns;
+    kernel->transform_rows(&grid, noise + 3, work, out);
+}
+
 static void try_pack(const Kernel *kernel, int style, float *out)
 {
-    enum { COUNT = 3001 };
+    enum { COUNT = 3001, PITCH = COUNT / STRIDE + 1 };
     static float rows[MOST];
     static int32_t place[COUNT];
     const Grid grid = grid_of(style);
     const int32_t start[] = {(int32_t)(grid.rows * grid.columns) - 300, 1500}, length[] = {777, 2224};
-    const Packing packing = {2, start, length, place, COUNT};
-    for (int i = 0; i < COUNT; i++) place[i] = i * 7 % COUNT;
+    const Packing packing = {2, start, length, place, STRIDE * PITCH, style & 1 ? STRIDE : 0};
+    for (int i = 0; i < COUNT; i++) place[i] = i % STRIDE * PITCH + i / STRIDE;
     memcpy(rows, noise + 5, sizeof rows);
     kernel->pack(&grid, &packing, rows + 2 * LANES, out);
 }
@@ -145,7 +161,7 @@ static int compare(const Kernel *kernel)
         {"fir", try_fir, 1e-6},       {"spread", try_spread, 1e-6},
         {"pack", try_pack, 1e-6},     {"envelopes", try_envelopes, 1e-4},
         {"once", try_once, 4e-4},     {"repeat", try_repeat, 4e-4},
-        {"brief", try_brief, 4e-4},
+        {"brief", try_brief, 4e-4},   {"rows", try_rows, 1e-6},
     };
     int failures = 0;
     printf("%-16s", kernel->name);

@@ -1,23 +1,24 @@
-"""A block's FFT: its tables, its FFTW plan and its buffers, which are kept between scans."""
+"""A block's FFT: its tables and its buffers, which are kept between scans."""
 
 import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from detectors.capture.samples import Block
 from detectors.core.frozen import frozen
 from detectors.receiver._kernel import LANES, TAPS, Bank, Grid, Kernel
-from detectors.receiver.engine import fftw
 from detectors.receiver.engine.geometry import Geometry
-from detectors.receiver.engine.layout import Singles, cosine_and_sine
+from detectors.receiver.engine.layout import Indices, Singles, cosine_and_sine
 
 _KEPT_BYTES = 64 << 20
 _HUGE_PAGE = 2 << 20
-_FEWEST_COLUMNS = 64
+_CACHE_LINE = 64
+_FEWEST_COLUMNS = 16
 
 
 @frozen(eq=False)
@@ -29,8 +30,11 @@ class Shape:
     pitch: int
     lane_turns: Singles
     group_turns: Singles
-    row_halves: Singles
-    column_halves: Singles | None
+    roots: Singles
+    radices: Indices
+    order: Indices
+    fine_halves: Singles
+    coarse_halves: Singles | None
 
 
 @lru_cache(maxsize=8)
@@ -39,16 +43,31 @@ def _plan_shape(points: int, iq: bool) -> Shape:
     columns = points // rows
     groups = -(-columns // LANES)
     turns = -np.arange(rows) / points
-    halves = -np.arange(groups * LANES) / (2 * columns)
+    radices = _radices(columns) if rows > 1 else [1]
+    order = np.arange(math.prod(radices), dtype=np.int32)
     return Shape(
         rows=rows,
         columns=columns,
         pitch=(groups + 2) * LANES + LANES // 2,  # Odd in cache lines, so that rows do not collide.
         lane_turns=cosine_and_sine(np.outer(turns, np.arange(LANES))),
         group_turns=cosine_and_sine(np.outer(np.arange(groups) * LANES, turns)),
-        row_halves=cosine_and_sine(turns / 2),
-        column_halves=None if iq else cosine_and_sine(halves),
+        roots=cosine_and_sine(-order / columns),
+        radices=np.array(radices, np.int32),
+        order=order.reshape(radices[::-1]).T.ravel(),
+        fine_halves=cosine_and_sine(-np.arange(TAPS) / (2 * points)),
+        coarse_halves=None if iq else cosine_and_sine(-np.arange(0, points, TAPS) / (2 * points)),
     )
+
+
+def _radices(length: int) -> list[int]:
+    """The largest come first, where they soonest make a row fit the cache."""
+    radices = []
+    for radix in (7, 5, 4, 3, 2):
+        while length % radix == 0:
+            radices.append(radix)
+            length //= radix
+    assert length == 1, "block_length chooses from these factors"
+    return radices
 
 
 class Transform:
@@ -66,33 +85,43 @@ class Transform:
             np.complex64 if geometry.iq else np.float32,
         )
         """Room for as many samples as `run` takes."""
-        both = _in_huge_pages((2, count, shape.rows, shape.pitch))
-        both[..., :LANES] = both[..., LANES + shape.columns :] = 0
-        self._before, self._after = both.view(np.float32)
-        self.nbytes = self.samples.nbytes + both.nbytes
-        rows = both.reshape(2, -1, shape.pitch)[:, :, LANES : LANES + shape.columns]
-        # Measured plans take seconds to make, and could differ in rounding from run to run.
-        flags = ("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT")
-        self._plan = fftw.FFTW(rows[0], rows[1], flags=flags, threads=1)
+        single = shape.rows == 1
+        rows = _aligned_zeros((2 * count if single else 2 * TAPS + LANES, shape.pitch))
+        self._rows = rows.view(np.float32)
+        self._plan = _fftw_plan(rows[:, LANES : LANES + shape.columns]) if single else None
+        self.nbytes = self.samples.nbytes + rows.nbytes
 
     def run(
         self, kernel: Kernel, samples: Block, offset: complex, bank: Bank, blocks: Singles
     ) -> None:
         """Fill `blocks` with the bank's bins of the samples less `offset`."""
         parts = offset.real, offset.imag if self._iq else offset.real
-        kernel.spread(self._grid, samples.view(np.float32), self._hop, parts, self._before)
+        values = samples.view(np.float32)
+        if self._plan is None:
+            kernel.transform(self._grid, bank, values, self._hop, parts, self._rows, blocks)
+            return
+        before, after = self._rows.reshape(2, -1, 1, self._rows.shape[1])
+        kernel.spread(self._grid, values, self._hop, parts, before)
         self._plan.execute()
-        kernel.pack(self._grid, bank, self._after, blocks)
+        kernel.pack(self._grid, bank, after, blocks)
 
 
-def _in_huge_pages(shape: tuple[int, ...]) -> Block:
+def _fftw_plan(rows: Block) -> Any:
+    """From the first half of the rows to the second."""
+    from detectors.receiver.engine import fftw  # Most scans do without it.
+
+    # Measured plans take seconds to make, and could differ in rounding from run to run.
+    flags = ("FFTW_ESTIMATE", "FFTW_DESTROY_INPUT")
+    return fftw.FFTW(*np.split(rows, 2), flags=flags, threads=1)
+
+
+def _aligned_zeros(shape: tuple[int, ...]) -> Block:
     """Strided rows miss the cache of small pages, and NumPy asks for huge ones only from 4 MiB."""
     size = 8 * math.prod(shape)
-    if size < _HUGE_PAGE // 2:
-        aligned: Block = fftw.empty_aligned(shape, np.complex64, n=64)
-        return aligned
-    room = np.empty(size + 2 * _HUGE_PAGE, np.uint8)
-    start = -room.ctypes.data % _HUGE_PAGE
+    unit = _CACHE_LINE if size < _HUGE_PAGE // 2 else _HUGE_PAGE
+    room = np.empty(size + 2 * unit, np.uint8)
+    start = -room.ctypes.data % unit
+    room[start : start + size] = 0
     return room[start : start + size].view(np.complex64).reshape(shape)
 
 
