@@ -26,7 +26,7 @@ from detectors.core import options
 from detectors.core.errors import InputError
 from detectors.core.files.stamps import file_stamp
 from detectors.receiver.provenance import sample_file, sha256_of
-from detectors.report.charts.spectrum_chart import capture_names, narrowing, shown_outcome
+from detectors.report.content.verdict_words import capture_names, narrowing, shown_outcome
 from detectors.spectrum.details import Details
 from detectors.spectrum.io.result_file import change_details, read_result
 from detectors.spectrum.spectrum import Spectrum

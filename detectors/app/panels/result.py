@@ -18,11 +18,12 @@ from detectors.core.errors import InputError
 from detectors.core.units import display_unit, format_hz
 from detectors.report.charts.analysis_charts import zero_span_charts
 from detectors.report.charts.spectrogram_chart import spectrogram_chart
-from detectors.report.charts.spectrum_chart import capture_names, spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
 from detectors.report.content import tables, wording
 from detectors.report.content.conductors import with_conductor_names
 from detectors.report.content.document import Block, Paragraph
 from detectors.report.content.spectrum_sections import banner, setup_facts, table_key, untitled
+from detectors.report.content.verdict_words import capture_names
 from detectors.spectrum.spectrum import Spectrum
 
 

@@ -16,8 +16,10 @@ from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import SettingsError
 from detectors.core.ranges import Floats
 from detectors.report.charts.chart import Chart, Curve, frequency_axis
-from detectors.report.charts.spectrum_chart import RESULT_COLORS, as_verdict, spectrum_chart
+from detectors.report.charts.spectrum_chart import spectrum_chart
+from detectors.report.charts.trace_curves import RESULT_COLORS
 from detectors.report.content.spectrum_sections import untitled
+from detectors.report.content.verdict_words import as_verdict
 from detectors.spectrum.spectrum import Spectrum
 from detectors.sweeping.radios.choosing import RADIOS, choose_radio
 from detectors.sweeping.running import run_sweep, timing_of

@@ -28,9 +28,6 @@ from detectors.report.content.verdict_words import (
 )
 from detectors.spectrum.spectrum import Spectrum
 
-__all__ = [
-    "RESULT_COLORS", "as_verdict", "capture_names", "narrowing", "shown_outcome", "spectrum_chart",
-]  # fmt: skip
 _UNNAMED = {None, "", "samples", "IQ"}
 
 
