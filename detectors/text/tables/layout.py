@@ -51,7 +51,7 @@ def first_unread_row(text: str, separator: str | None) -> str:
     for row in split_table(text, separator=separator).rows:
         if _is_content(row) and re.match(r"[-+.]?\d[-+.\deE]*(\s|$)", row.cells[0]):
             words = [word for word in " ".join(row.cells).split()[1:] if not measure(word)]
-            if words and re.search(r"\d", words[0]):
+            if words and re.match(r"\W*\d", words[0]):
                 return f"line {row.line}: {words[0][:40]!r} is not a plain number"
             break
     return ""
