@@ -243,7 +243,7 @@ def test_a_limit_along_rows():
     [
         ("MHz,1,2,3\nLoss (dB),1,2,3\nMHz,4,5,6\nLoss (dB),4,5,6", "second row of frequencies"),
         ("MHz,1,2,3\nLoss (dB),1,5,2,5,3,5", "more values than"),
-        ("503 P03 ,1\nDemod,\n-15031.8,\n", "no rows of a frequency"),
+        ("Trace,\n503 P03 ,1\nRF Span,3 MHz\nDemod,\n-15031.8,\n-15346.7,\n", "no rows of a"),
         ("MHz,1,2,3\nLoss (dB),1,,3", "holds nothing"),
         ("UNIT: dB\n1e4 [-0.66, -42.1] [-0.46, -41.1]\n", r"line 2: '\[-0.66.* not a plain number"),
     ],
