@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detectors.capture.choosing import choose_channels, choose_segment, time_window
 from detectors.capture.recording import Channel, ReadOptions, Recording
@@ -208,20 +210,30 @@ class Capture:
 
     def read(self, start: int, count: int) -> Block:
         """Up to `count` samples from `start`, as float32 or complex64; fewer at the end."""
-        block = self._read(start, count)
-        seen = self.tally.see(start, block)
+        return self.expanded(self.read_compact(start, count))
+
+    def read_compact(self, start: int, count: int) -> NDArray[Any]:
+        """As `read`, but a pipe's integer codes wait for `expanded`, as they take less room."""
+        block = shown = self._read(start, count)
+        if block.dtype.kind in "iu" and len(block) and self.tally.varied:
+            shown = np.array([block.min(), block.max()]).reshape(-1, *block.shape[1:])
+        seen = self.tally.see(start, self.expanded(shown), len(block))
         # NaN fails both comparisons.
         if not (seen.low > -LARGEST_SAMPLE and seen.high < LARGEST_SAMPLE):
-            self._refuse_invalid(block, self._window[0] + start)
+            self._refuse_invalid(self.expanded(block), self._window[0] + start)
         if self.sequential:
             self.tally.keep(start, block)
         return block
 
+    def expanded(self, block: NDArray[Any]) -> Block:
+        """The samples of what `read_compact` gave."""
+        return self._scaled(self._samples.expanded(block)) if block.dtype.kind in "iu" else block
+
     def reread(self, start: int, count: int) -> Block:
         """Samples that `read` has given before. Of a pipe, only those that the tally has kept."""
-        return self.tally.kept(start, count) if self.sequential else self._read(start, count)
+        return self.expanded((self.tally.kept if self.sequential else self._read)(start, count))
 
-    def _read(self, start: int, count: int) -> Block:
+    def _read(self, start: int, count: int) -> NDArray[Any]:
         if start < 0 or count < 0:
             raise SettingsError(
                 f"{self.name}: cannot read {count} samples from {start}; neither may be negative."
@@ -230,11 +242,14 @@ class Capture:
         count = min(count, end - first - start)
         if count <= 0:
             return np.empty(0, np.complex64 if self.iq else np.float32)
-        block = self._samples.read(first + start, count)
-        if self._options.scale is not None:
-            with np.errstate(over="ignore", invalid="ignore"):
-                block = block * np.float32(self._options.scale)
-        return block
+        block = self._samples.read_compact(first + start, count)
+        return block if block.dtype.kind in "iu" else self._scaled(block)
+
+    def _scaled(self, block: Block) -> Block:
+        if self._options.scale is None:
+            return block
+        with np.errstate(over="ignore", invalid="ignore"):
+            return block * np.float32(self._options.scale)
 
     def clipped(self) -> int:
         """How many values sit at the converter's rails. Ask after reading the samples."""

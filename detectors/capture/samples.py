@@ -44,6 +44,13 @@ class Samples(ABC):
         Only a pipe returns fewer, at its end.
         """
 
+    def read_compact(self, start: int, count: int) -> NDArray[Any]:
+        """As `read`, but a pipe may give its integer codes instead, for `expanded`."""
+        return self.read(start, count)
+
+    def expanded(self, codes: NDArray[Any]) -> Block:
+        return codes
+
     def clipped(self, start: int, count: int) -> int:
         """How many values of a range that has been read sit at the converter's rails."""
         return 0

@@ -40,7 +40,8 @@ class Tally:
         self.stretches: dict[tuple[int, int], Stretch] = {}
         self._kept: dict[int, Block] = {}
 
-    def see(self, start: int, block: Block) -> Stretch:
+    def see(self, start: int, block: Block, count: int | None = None) -> Stretch:
+        """Once samples have varied, `block` may be only the extremes of `count` of them."""
         values = block.view(np.float32)
         if not values.size:
             return Stretch(start, 0, 0.0, 0.0)
@@ -49,8 +50,8 @@ class Tally:
                 self.first = block[0]
             if (block != self.first).any():
                 self.varied = True
-        seen = Stretch(start, len(block), float(values.min()), float(values.max()))
-        self.stretches[start, len(block)] = seen
+        seen = Stretch(start, count or len(block), float(values.min()), float(values.max()))
+        self.stretches[start, seen.count] = seen
         return seen
 
     def keep(self, start: int, block: Block) -> None:

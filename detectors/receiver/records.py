@@ -4,9 +4,10 @@ import tempfile
 import threading
 import weakref
 from functools import cached_property
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detectors.capture.capture import Capture
 from detectors.capture.samples import Block
@@ -14,6 +15,7 @@ from detectors.core.errors import OutputError
 
 _PIECE = 1 << 18
 _PIECES_IN_MEMORY = 100
+"""Of float32 samples. Of smaller codes, as many more as fit the same room."""
 
 
 class Record:
@@ -61,8 +63,9 @@ class PipeRecord(Record):
         self.complete = False
         self._length = 0
         self._dtype = np.dtype(np.complex64 if capture.iq else np.float32)
-        self._pieces: dict[int, Block] = {}
+        self._pieces: dict[int, NDArray[Any]] = {}
         self._spilled: dict[int, int] = {}
+        self._spilled_like: NDArray[Any] = np.empty(0)
         self._free_slots: list[int] = []
         self._lock = threading.Lock()
 
@@ -72,11 +75,12 @@ class PipeRecord(Record):
             self._piece(index)[max(start - index * _PIECE, 0) : end - index * _PIECE]
             for index in range(start // _PIECE, -(-end // _PIECE))
         ]
-        return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, self._dtype), *parts])
+        parts = [part for part in parts if len(part)] or [np.empty(0, self._dtype)]
+        return self.capture.expanded(parts[0] if len(parts) == 1 else np.concatenate(parts))
 
     def reach(self, end: float) -> None:
         while self._length < end and not self.complete:
-            piece = self.capture.read(self._length, _PIECE)
+            piece = self.capture.read_compact(self._length, _PIECE)
             self._keep(self._length // _PIECE, piece)
             self._length += len(piece)
             self.complete = len(piece) < _PIECE
@@ -89,8 +93,9 @@ class PipeRecord(Record):
         for index in [index for index in self._spilled if index < before // _PIECE]:
             self._free_slots.append(self._spilled.pop(index))
 
-    def _keep(self, index: int, piece: Block) -> None:
-        if len(self._pieces) < _PIECES_IN_MEMORY or len(piece) < _PIECE:
+    def _keep(self, index: int, piece: NDArray[Any]) -> None:
+        room = _PIECES_IN_MEMORY * _PIECE * self._dtype.itemsize
+        if len(self._pieces) * piece.nbytes < room or len(piece) < _PIECE:
             self._pieces[index] = piece
             return
         slot = self._free_slots.pop() if self._free_slots else len(self._spilled)
@@ -105,15 +110,15 @@ class PipeRecord(Record):
                 f"in a temporary file ({error.strerror}). Point TMPDIR at a disk with room, or "
                 "scan one band with --dwell once."
             ) from None
-        self._spilled[index] = slot
+        self._spilled_like, self._spilled[index] = piece, slot
 
-    def _piece(self, index: int) -> Block:
+    def _piece(self, index: int) -> NDArray[Any]:
         if index in self._pieces:
             return self._pieces[index]
-        size = _PIECE * self._dtype.itemsize
+        like = self._spilled_like
         with self._lock:
-            self._file.seek(self._spilled[index] * size)
-            return np.frombuffer(self._file.read(size), self._dtype)
+            self._file.seek(self._spilled[index] * like.nbytes)
+            return np.frombuffer(self._file.read(like.nbytes), like.dtype).reshape(like.shape)
 
     @cached_property
     def _file(self) -> IO[bytes]:

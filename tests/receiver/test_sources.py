@@ -60,6 +60,24 @@ def test_a_pipe_too_long_for_memory_is_spooled(both_ways):
     assert_same(piped, filed, 0.01)
 
 
+@pytest.mark.parametrize(
+    ("name", "dtype", "center"), [("cs8", "i1", 7e6), ("cu8", "u1", 7e6), ("s16", "<i2", None)]
+)
+def test_a_pipe_of_codes_reads_as_the_file_does(name, dtype, center, tmp_path, monkeypatch):
+    """The codes are kept, and spooled, as they came. The highest of them comes late."""
+    monkeypatch.setattr(records, "_PIECE", 1 << 14)
+    monkeypatch.setattr(records, "_PIECES_IN_MEMORY", 1)
+    codes = np.random.default_rng(0).normal(128 * (dtype == "u1"), 6, 300_002).round()
+    codes[200_001] += 90
+    path = tmp_path / "samples.bin"
+    codes.astype(dtype).tofile(path)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+    options = {"format": name, "sample_rate": 1e6, "center": center, "scale": 0.3}
+    piped, filed = (detectors.scan(detectors.open_capture(s, **options)) for s in ("-", path))
+    np.testing.assert_array_equal(table(piped), table(filed))
+    assert piped.sources[0].swing == filed.sources[0].swing
+
+
 @pytest.mark.parametrize("dwell", ["auto", "once"])
 def test_a_pipe_too_short_for_the_filter_is_refused(both_ways, dwell):
     with pytest.raises(detectors.InputError, match=r"standard input.*too short"):

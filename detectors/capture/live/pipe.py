@@ -110,11 +110,18 @@ class PipeSamples(CodedSamples):
         return codes.reshape(-1, 2) if self.iq else codes
 
     def read(self, start: int, count: int) -> Block:
+        block = self.read_compact(start, count)
+        return self.expanded(block) if block.dtype.kind in "iu" else block
+
+    def expanded(self, codes: NDArray[Any]) -> Block:
+        return self._values(codes)
+
+    def read_compact(self, start: int, count: int) -> NDArray[Any]:
         codes = self.codes(start, count)
         if self.rails and self._touches_rails(codes):
             low, high = self.rails
             self._clipped += int(np.count_nonzero(codes <= low) + np.count_nonzero(codes >= high))
-        return self._values(codes)
+        return codes if codes.dtype.kind in "iu" and codes.itemsize <= 2 else self._values(codes)
 
     def clipped(self, start: int, count: int) -> int:
         return self._clipped
