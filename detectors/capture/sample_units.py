@@ -11,7 +11,11 @@ _PREFIXES = {
     "micro": 1e-6, "n": 1e-9, "nano": 1e-9, "p": 1e-12, "pico": 1e-12,
 }  # fmt: skip
 _SPELLINGS = {"V": "v|volts?", "A": "a|amps?|amperes?", "s": "s|secs?|seconds?"}
-_UNIT_ENDING = re.compile(r"(?: [(\[]|\[)([mµμuk]?[VA])[)\]]$|[ _]([mµμu][VvA])$")
+# A bare T or W is left out, because it names a phase.
+_OTHER_UNITS = r"[mµμun]T|[mµμuk]W|[km]?Pa|[mµμuk]?[VA]/m|m/s\S*|°C|(?i:LSB|counts|codes)"
+_UNIT_ENDING = re.compile(
+    rf"(?: [(\[]|\[)([mµμuk]?[VA]|{_OTHER_UNITS})[)\]]$|[ _]([mµμu][VvA]|{_OTHER_UNITS})$"
+)
 
 
 def unit_factor(text: str, unit: str) -> float | None:

@@ -149,6 +149,10 @@ def test_a_simulators_steps_are_resampled(saved):
         ("I [A]", None, "A", 1),
         ("phase_A", None, "V", 1),
         ("V(A)", None, "V", 1),
+        ("Phase (T)", None, "V", 1),
+        ("B (mT)", None, "FS", 1),
+        ("adc_counts", None, "FS", 1),
+        ("B (mT)", 2, "V", 2),
     ],
 )
 def test_a_unit_at_the_end_of_a_name(saved, name, scale, unit, factor):
