@@ -116,7 +116,7 @@ def zooms(page, server, folder):
     def drags():
         for width in range(40, 440, 40):
             page.point_at(chart, 50e6, 30).click_and_hold().move_by_offset(width, 0).perform()
-            yield partial(timed, page, "mouseup", ActionChains(page.driver).release().perform)
+            yield partial(timed, page, "pointerup", ActionChains(page.driver).release().perform)
             page.value("arguments[0].focus()", chart)
             press(page, "0")
 

@@ -50,7 +50,8 @@ def test_a_newcomer_goes_from_an_empty_folder_to_a_report(open_page, app, folder
     assert max(page.value(steps, chart)) > 50e3
     page.point_at(chart, 10e6, 70).click_and_hold().move_by_offset(25, 0).release().perform()
     page.until(f"Math.max(...{steps}) == 2250", chart)
-    chart.send_keys("0")
+    assert page.value("arguments[0].data[0].x[0]", chart) == pytest.approx(10e6, rel=0.02)
+    page["#spectrum .show-all"].send_keys(Keys.ENTER)
     page.until("arguments[0].data[0].x[0] == 150e3", chart)
 
     behaviour = {"behavior": "allow", "downloadPath": str(tmp_path)}

@@ -2,6 +2,7 @@
 import { make } from "./dom.js";
 import { complain } from "./messages.js";
 import { ask } from "./server.js";
+import { dragToZoom } from "./zoombox.js";
 
 const SHAPES = ["circle", "square", "diamond", "triangle-up", "star", "hexagram"];
 const REPORT_HEIGHT = 387; // The pixels for which the server places the markers' numbers.
@@ -81,11 +82,13 @@ export class ChartView {
     if (["Hz", "s"].includes(x.unit)) delete layout.xaxis.title;
     const first = !plot.data;
     const all = { name: "Show all", icon: Plotly.Icons.home, click: () => this.zoom(null, null) };
+    const box = { name: "Zoom", icon: Plotly.Icons.zoombox, attr: "dragmode", val: false };
+    box.click = () => Plotly.relayout(plot, { dragmode: false });
     this.config ??= {
       ...config, responsive: false, doubleClick: false,
-      displayModeBar: !low, modeBarButtons: [["zoom2d", "pan2d", all, "toImage"]],
+      displayModeBar: !low, modeBarButtons: [[box, "pan2d", all, "toImage"]],
     };
-    layout.dragmode = plot.layout?.dragmode;
+    layout.dragmode = plot.layout?.dragmode ?? false;
     await Plotly.react(plot, [...data, ...this.extra], layout, this.config);
     if (first) this.listen();
     plot.dispatchEvent(new Event("drawn", { bubbles: true }));
@@ -93,9 +96,11 @@ export class ChartView {
 
   listen() {
     const { plot } = this;
+    const unscaled = (name, ends) => ends.map((end) => (this.chart[name].log ? 10 ** end : end));
+    dragToZoom(plot, (x, y) => this.zoom(unscaled("x", x), y ? unscaled("y", y) : this.y));
     plot.on("plotly_relayout", (change) => {
       const range = (name) => `${name}axis.range[0]` in change || `${name}axis.range` in change
-        ? plot.layout[`${name}axis`].range.map((end) => (this.chart[name].log ? 10 ** end : end))
+        ? unscaled(name, plot.layout[`${name}axis`].range)
         : this[name];
       const [x, y] = [range("x"), range("y")];
       if (x !== this.x || y !== this.y) this.zoom(x, y);
@@ -107,8 +112,9 @@ export class ChartView {
       clearTimeout(this.clicking);
       this.zoom(null, null);
     });
-    plot.on("plotly_click", ({ points }) => {
+    plot.on("plotly_click", ({ points, event }) => {
       clearTimeout(this.clicking);
+      if (plot.dragged || event?.detail > 1) return;
       // It may be the first half of a double click.
       this.clicking = setTimeout(() => this.onPick?.(...this.around(points[0].x)), 300);
     });
