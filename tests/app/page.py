@@ -1,5 +1,6 @@
 """The app's page in Chromium, used as a person would."""
 
+from selenium.common import TimeoutException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
@@ -21,9 +22,11 @@ class Page:
     def until(self, expression, *arguments):
         """The expression's value, once it is true. A scan on a busy machine takes its time."""
         waiting = WebDriverWait(self.driver, 120, 0.2)
-        return waiting.until(
-            lambda _: self.value(expression, *arguments), f"{expression} {arguments}"
-        )
+        try:
+            return waiting.until(lambda _: self.value(expression, *arguments))
+        except TimeoutException:
+            shown = self.value("document.body.innerText")
+            raise AssertionError(f"{expression} {arguments}\nThe page shows:\n{shown}") from None
 
     def value(self, expression, *arguments):
         return self.driver.execute_script(f"return {expression}", *arguments)
