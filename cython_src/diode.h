@@ -33,6 +33,12 @@ typedef struct {
 /* A chunk that raises the voltage by more than this share is taken again sample by sample. */
 #define STEEP 0.1f
 
+/* The diode's current over the excess of the envelope; `bias` is DIODE_BIAS times the voltage. */
+INLINE vec conduction(vec level, vec excess, vec bias)
+{
+    return v_mul(excess, v_rsqrt(v_add_product(v_all(TINY), excess, v_add(level, bias))));
+}
+
 /* One trapezoidal step over `count` samples, linearised about the voltage at its start. */
 INLINE Charging charging(const float *at, int count, float charge, float discharge, vec voltage)
 {
@@ -41,7 +47,7 @@ INLINE Charging charging(const float *at, int count, float charge, float dischar
     vec current[2], slope[2]; /* two sums halve the wait for each */
     for (int i = 0; i < count; i++) {
         vec level = v_larger(voltage, v_load(at + i * LANES)), excess = v_sub(level, voltage);
-        vec root = v_mul(excess, v_rsqrt(v_add_product(v_all(TINY), excess, v_add(level, bias))));
+        vec root = conduction(level, excess, bias);
         current[i % 2] = i < 2 ? v_mul(excess, root) : v_add_product(current[i % 2], excess, root);
         slope[i % 2] = i < 2 ? root : v_add(slope[i % 2], root);
     }
@@ -108,6 +114,9 @@ INLINE void charge_span(const Detectors *detectors, const Capacitor *capacitor, 
     }
     for (int turn = 0; turn < count; turn++) {
         const float *from = envelope + listed[turn] * CHUNK * LANES;
+        /* A whole record's envelope has left the first caches. */
+        for (int i = 0; solving && turn + 1 < count && i < CHUNK; i++)
+            prefetch(envelope + (listed[turn + 1] * CHUNK + i) * LANES);
         Charging by[VECTORS];
         int steep = 0;
         for (int i = 0; i < VECTORS; i++) {

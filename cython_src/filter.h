@@ -105,6 +105,19 @@ OUTLINE void transform_lanes(const Filter *filter, const Bins *bins, float *enve
         transform_spaced(filter, bins, envelope, spacing);
 }
 
+INLINE void delay(Bins bins, const float *ramp, float *re, float *im)
+{
+    for (int tap = 0; tap < TAPS; tap++, re += LANES, im += LANES) {
+        const cvec turn = c_of(v_all(ramp[2 * tap]), v_all(ramp[2 * tap + 1]));
+        const ptrdiff_t at = bins.place[tap];
+        EACH_VECTOR(lane) {
+            const cvec bin = c_mul(c_load(bins.re + at + lane, bins.im + at + lane), turn);
+            v_store(re + lane, bin.re);
+            v_store(im + lane, bin.im);
+        }
+    }
+}
+
 /* Fills envelope[TAPS * oversampling][LANES], and fetches the bins of the block `later`. Each
  * extra phase is the transform of delayed bins. */
 static void filter_block(const Filter *filter, const float *block, const float *later,
@@ -130,13 +143,7 @@ static void filter_block(const Filter *filter, const float *block, const float *
     transform_lanes(filter, &bins, envelope, spacing);
     for (int phase = 1; phase < bank->oversampling; phase++) {
         const Bins later_phase = {delayed[0], delayed[1], filter->in_order, delayed[0], delayed[1]};
-        for (int tap = 0; tap < TAPS; tap++)
-            EACH_VECTOR(lane) {
-                cvec bin = c_load(bins.re + bins.place[tap] + lane, bins.im + bins.place[tap] + lane);
-                bin = c_turn(bin, bank->ramps + 2 * (phase * TAPS + tap));
-                v_store(delayed[0] + tap * LANES + lane, bin.re);
-                v_store(delayed[1] + tap * LANES + lane, bin.im);
-            }
+        delay(bins, bank->ramps + 2 * phase * TAPS, delayed[0], delayed[1]);
         transform_lanes(filter, &later_phase, envelope + phase * LANES, spacing);
     }
 }

@@ -22,32 +22,37 @@ static ptrdiff_t gather_steps(const Filter *filter, const Detectors *detectors,
     return step - scratch->steps;
 }
 
-/* Balances the discharge against the chunks' tops alone, an eighth of the envelope. A peak A over
- * a voltage U gives about as much current as PEAK_WIDTH samples of (A - U)^2 / A. */
-#define PEAK_WIDTH 3.85f
-static vec balance_tops(const Detectors *detectors, const float *tops, ptrdiff_t chunks, vec voltage)
+/* By oversampling: a top A over a voltage U stands for about so many samples of (A - U)^2 / A.
+ * They were fitted to noise. A wrong one costs time, and moves no reading. */
+static const float TOP_WIDTHS[] = {0, 3.85f, 5.3f};
+
+/* The constant voltage at which one sample of each chunk balances the discharge. That is its
+ * middle where chunks are `brief`, and else its top. */
+INLINE vec balanced(const Detectors *detectors, const float *envelope, int oversampling,
+                    ptrdiff_t chunks, vec voltage, int brief)
 {
-    const vec leak =
-        v_all(detectors->discharge * CHUNK * (float)chunks / (detectors->charge * PEAK_WIDTH));
+    const ptrdiff_t span = SPAN * oversampling, step = brief ? CHUNK * LANES : LANES;
+    const float width = brief ? CHUNK : TOP_WIDTHS[oversampling];
+    const vec leak = v_all(detectors->discharge * CHUNK * (float)chunks / (detectors->charge * width));
+    envelope += (brief ? GUARD * oversampling + CHUNK / 2 : TAPS * oversampling) * LANES;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        const vec bias = v_mul(voltage, v_all((float)DIODE_BIAS));
         vec current = v_all(0), slope = v_all(0);
-        for (ptrdiff_t first = 0; first < chunks; first += SPAN) {
-            const float *at = tops + first / SPAN * KEPT_ROWS * LANES;
-            vec own_current = v_all(0), own_slope = v_all(0);
-            for (ptrdiff_t i = 0; i < (chunks - first < SPAN ? chunks - first : SPAN); i++) {
-                vec level = v_larger(voltage, v_load(at + i * LANES)), excess = v_sub(level, voltage);
-                vec share = v_mul(excess, v_reciprocal(level));
-                own_current = v_add_product(own_current, excess, share);
-                own_slope = v_add(own_slope, share);
+        for (ptrdiff_t first = 0; first < chunks; first += span) {
+            const float *at = envelope + first / SPAN * KEPT_ROWS * LANES;
+            for (ptrdiff_t i = first; i < first + span && i < chunks; i++, at += step) {
+                const vec level = v_larger(voltage, v_load(at)), excess = v_sub(level, voltage);
+                const vec share = brief ? conduction(level, excess, bias)
+                                        : v_mul(excess, v_reciprocal(level));
+                current = v_add_product(current, excess, share);
+                slope = v_add(slope, share);
             }
-            current = v_add(current, own_current);
-            slope = v_add(slope, own_slope);
         }
-        const vec next = v_div(v_add_product(current, v_add(slope, slope), voltage),
-                               v_add(leak, v_add(slope, slope)));
+        slope = v_mul(slope, v_all(brief ? 1.5f : 2));
+        const vec next = v_div(v_add_product(current, slope, voltage), v_add(leak, slope));
         const vec change = v_max(v_sub(next, voltage), v_sub(voltage, next));
         voltage = v_max(next, v_all(TINY));
-        if (!v_any_above(change, v_mul(voltage, v_all(3 * SETTLED)))) break;
+        if (!v_any_above(change, v_mul(voltage, v_all(brief ? SETTLED : 3 * SETTLED)))) break;
     }
     return voltage;
 }
@@ -57,7 +62,9 @@ static void guess_voltage(const Bank *bank, const Detectors *detectors, const Sc
                           ptrdiff_t count, double length, float *voltage)
 {
     const Step *steps = scratch->steps;
-    const int has_tops = bank->oversampling == 1 && (double)(scratch->kept_blocks * HOP) >= length;
+    const int oversampling = bank->oversampling;
+    const ptrdiff_t chunks = (ptrdiff_t)length / CHUNK;
+    const int kept = (double)(scratch->kept_blocks * HOP * oversampling) >= length;
     EACH_VECTOR(lane) {
         vec peak = v_all(TINY), sum = v_all(0);
         for (ptrdiff_t i = 0; i < count; i++) {
@@ -66,9 +73,10 @@ static void guess_voltage(const Bank *bank, const Detectors *detectors, const Sc
         }
         vec mean = v_mul(sum, v_all((float)(1 / length)));
         vec guess = v_mul(v_add(peak, mean), v_all(detectors->steady / 2));
-        if (has_tops) {
-            const float *tops = scratch->envelope + TAPS * LANES + lane;
-            guess = balance_tops(detectors, tops, (ptrdiff_t)length / CHUNK, guess);
+        if (kept && chunks >= SPAN) {
+            const float *envelope = scratch->envelope + lane;
+            guess = oversampling <= 2 ? balanced(detectors, envelope, oversampling, chunks, guess, 0)
+                                      : balanced(detectors, envelope, oversampling, chunks, guess, 1);
             guess = v_max(guess, v_mul(mean, v_all(detectors->steady)));
         }
         v_store(voltage + lane, guess);

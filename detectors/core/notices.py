@@ -27,13 +27,30 @@ class WarningCode:
 @cache
 def catalogue() -> Mapping[str, WarningCode]:
     codes: dict[str, WarningCode] = {}
-    for path in sorted(_CATALOGUE.glob("*.toml")):
-        entries = tomllib.loads(path.read_text(encoding="utf-8"))
-        topic = entries.pop("topic")
-        for code, entry in entries.items():
+    for text in _topic_texts():
+        for code, entry in _codes_in(text).items():
             assert code not in codes, f"{code} is in the catalogue twice"
-            codes[code] = WarningCode(topic, **entry)
+            codes[code] = entry
     return codes
+
+
+@cache
+def _entry(code: str) -> WarningCode:
+    """Parses only the code's own topic: all of them take longer than a short scan."""
+    text = next((text for text in _topic_texts() if f"\n[{code}]" in text), None)
+    return (_codes_in(text) if text else catalogue())[code]
+
+
+@cache
+def _topic_texts() -> list[str]:
+    return [path.read_text(encoding="utf-8") for path in sorted(_CATALOGUE.glob("*.toml"))]
+
+
+@cache
+def _codes_in(text: str) -> dict[str, WarningCode]:
+    entries = tomllib.loads(text)
+    topic = entries.pop("topic")
+    return {code: WarningCode(topic, **entry) for code, entry in entries.items()}
 
 
 @frozen
@@ -52,7 +69,7 @@ class Notice:
         cls, code: str, message: str, *, spare_pass: bool = False, spare_fail: bool = False
     ) -> "Notice":
         """With the catalogue's effect, less what is spared in the case that `unless` describes."""
-        entry = catalogue()[code]
+        entry = _entry(code)
         assert entry.unless or not (spare_pass or spare_fail), f"{code} needs an `unless`"
         return cls(
             code,

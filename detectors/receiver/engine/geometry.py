@@ -38,7 +38,7 @@ class Geometry:
 
     @property
     def points(self) -> int:
-        """Real samples are transformed in pairs, which is faster than FFTW's real transform."""
+        """Real samples are transformed in pairs, as complex numbers."""
         return self.length if self.iq else self.length // 2
 
     @property
@@ -131,7 +131,7 @@ def _least_length(rate: float, width: float) -> float:
 
 @lru_cache(maxsize=64)
 def block_length(least: float) -> int:
-    """The quickest length for FFTW from `least` up to the slack; failing that, the next above."""
+    """The simplest length from `least` up to the slack; failing that, the next above."""
     multiple = TAPS // GUARD
     lengths = [
         odd * multiple << max(math.ceil(math.log2(least / (odd * multiple))), 0)

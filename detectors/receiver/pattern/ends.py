@@ -127,14 +127,16 @@ def _peaks(
         odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5) if odd <= count
     )
     step = capture.sample_rate / factor / size
+    # Without a `norm`, NumPy works in double precision, and takes four times as long.
     if capture.iq:
-        power, zero = np.abs(np.fft.fftshift(np.fft.fft(stacked, size), axes=1)) ** 2 / 2, size // 2
+        bins = np.fft.fftshift(np.fft.fft(stacked, size, norm="forward"), axes=1)
+        power, zero = np.abs(bins) ** 2 / 2, size // 2
     else:
-        power, zero = 2 * np.abs(np.fft.rfft(stacked, size)) ** 2, 0
+        power, zero = 2 * np.abs(np.fft.rfft(stacked, size, norm="forward")) ** 2, 0
     means = []
     for low, high in ranges:
         spare = max(_LEAST_WIDTHS * width - (high - low), 0) / 2
         first = min(max(zero + round((low - spare) / step), 0), power.shape[1] - 1)
         means.append(power[:, first : zero + round((high + spare) / step) + 1].mean(axis=1))
-    per_area = IMPULSE_PER_6DB_BANDWIDTH * width / capture.sample_rate
+    per_area = IMPULSE_PER_6DB_BANDWIDTH * width * size / capture.sample_rate
     return np.asarray(np.sqrt(np.array(means, float).T) * per_area)
