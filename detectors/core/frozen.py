@@ -27,7 +27,7 @@ def frozen(cls: Any = None, /, *, eq: bool = True) -> Any:
     cls.__doc__ = cls.__doc__ or cls.__name__  # Or `dataclass` would spell out its signature.
     dataclass(cls, eq=False, repr=False)
     cls.__dataclass_params__.frozen = True  # So that a frozen dataclass may inherit from it.
-    shared = {"__setattr__": _set_once, "__delattr__": _refuse, "__repr__": _repr}
+    shared = {"__setattr__": _set_once, "__delattr__": _delete, "__repr__": _repr}
     for name, method in (shared | ({"__eq__": _eq, "__hash__": _hash} if eq else {})).items():
         if vars(cls).get(name) is None:
             setattr(cls, name, method)
@@ -36,13 +36,22 @@ def frozen(cls: Any = None, /, *, eq: bool = True) -> Any:
 
 def _set_once(self: Any, name: str, value: Any) -> None:
     own = self.__dict__
-    if name in own:
-        _refuse(self, name)
-    own[name] = value
+    if name not in own and name in self.__dataclass_fields__:
+        own[name] = value
+    else:
+        _refuse_frozen(self, name, "assign to")
+        object.__setattr__(self, name, value)
 
 
-def _refuse(self: Any, name: str) -> None:
-    raise FrozenInstanceError(f"cannot change the field {name!r}")
+def _delete(self: Any, name: str) -> None:
+    _refuse_frozen(self, name, "delete")
+    object.__delattr__(self, name)
+
+
+def _refuse_frozen(self: Any, name: str, action: str) -> None:
+    """Only a subclass that is no dataclass may have attributes of its own."""
+    if name in self.__dataclass_fields__ or "__dataclass_fields__" in vars(type(self)):
+        raise FrozenInstanceError(f"cannot {action} field {name!r}")
 
 
 def _repr(self: Any) -> str:

@@ -42,12 +42,22 @@ def test_it_compares_hashes_and_shows_its_fields(point):
     assert list(inspect.signature(point).parameters) == ["x", "tags", "note"]
 
 
-@pytest.mark.parametrize("name", ["x", "tags", "note"])
-def test_no_field_changes(point, name):
-    with pytest.raises(FrozenInstanceError):
+@pytest.mark.parametrize("name", ["x", "tags", "note", "twice", "misspelt"])
+def test_no_attribute_changes(point, name):
+    with pytest.raises(FrozenInstanceError, match=f"cannot assign to field '{name}'"):
         setattr(point(1), name, 2)
     with pytest.raises(FrozenInstanceError):
         delattr(point(1), name)
+
+
+def test_a_plain_subclass_may_change_only_its_own_attributes(point):
+    child = type("Child", (point,), {})(1)
+    child.own = 1
+    child.own += 1
+    assert child.own == 2
+    del child.own
+    with pytest.raises(FrozenInstanceError):
+        child.x = 2
 
 
 def test_the_standard_tools_take_it(point):
