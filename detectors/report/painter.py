@@ -4,6 +4,7 @@ Matplotlib takes longer to load than a short capture takes to scan. The second p
 file, and if it fails in any way the picture is drawn here.
 """
 
+import atexit
 import gc
 import os
 import pickle
@@ -38,11 +39,11 @@ def painter_waiting() -> Iterator[None]:
 def paint(charts: "Sequence[Chart]", kind: str) -> "Drawn":
     if _waiting:
         process = _waiting.pop()
-        try:
-            answer, _ = process.communicate(pickle.dumps((charts, kind)))
-        finally:
-            process.kill()
         with suppress(Exception):  # Drawing it here gives the picture, or the true error.
+            try:
+                answer, _ = process.communicate(pickle.dumps((charts, kind)))
+            finally:
+                process.kill()
             picture, notices = pickle.loads(answer)
             return picture, notices
     from detectors.report.render.picture import draw_picture
@@ -52,8 +53,9 @@ def paint(charts: "Sequence[Chart]", kind: str) -> "Drawn":
 
 def serve() -> None:
     gc.disable()  # It draws one picture.
+    # Matplotlib is slow to take apart. This runs last, after it has removed any temporary folder.
+    atexit.register(os._exit, 0)
     from detectors.report.render.picture import draw_picture
 
     pickle.dump(draw_picture(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
     sys.stdout.flush()
-    os._exit(0)  # The first process waits, and Matplotlib is slow to take apart.

@@ -45,6 +45,18 @@ def test_a_dead_painter_costs_no_picture(cispr, tmp_path):
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_painter_leaves_no_temporary_folder(cispr, tmp_path, monkeypatch):
+    """Matplotlib makes one where it cannot write to its own."""
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setenv("MPLCONFIGDIR", str(SAMPLE / "no-folder"))
+    with painter.painter_waiting():
+        (process,) = painter._waiting
+        assert cispr(*SCAN, "--plot", tmp_path / "p.png").status == 0
+    assert process.returncode == 0
+    assert not list(temporary.glob("matplotlib*"))
+
+
 def test_an_unused_painter_is_ended():
     with painter.painter_waiting():
         (process,) = painter._waiting
