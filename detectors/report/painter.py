@@ -38,8 +38,8 @@ def painter_waiting() -> Iterator[None]:
 
 def paint(charts: "Sequence[Chart]", kind: str) -> "Drawn":
     if _waiting:
-        process = _waiting.pop()
-        with suppress(Exception):  # Drawing it here gives the picture, or the true error.
+        # Drawing it here gives the picture, or the true error.
+        with suppress(Exception), _waiting.pop() as process:
             try:
                 answer, _ = process.communicate(pickle.dumps((charts, kind)))
             finally:
