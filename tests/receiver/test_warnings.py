@@ -64,6 +64,25 @@ def test_an_event_at_an_end_cannot_pass(center, at, missed):
     assert "edge-event" not in warned(scan(samples, center=center, periodic=True, **NARROW))
 
 
+@pytest.mark.parametrize("dwell", ["once", "repeat", "auto"])
+@pytest.mark.parametrize("seconds", [205e-6, 280e-6, 305e-6, -205e-6, -280e-6, -305e-6])
+def test_a_pulse_at_the_border_is_measured_in_full_or_cannot_pass(dwell, seconds):
+    def final_qp(at):
+        samples = quiet(0.12)
+        samples[round(at * RATE)] += 1
+        spectrum = scan(samples, dwell=dwell, **NARROW)
+        final = spectrum.remeasure(spectrum.frequency[:1], spectrum.rbw[:1])
+        return final["qp"][0], warned(spectrum).get("edge-event")
+
+    (level, notice), (whole, none) = final_qp(seconds), final_qp(0.06)
+    assert none is None
+    if dwell != "auto" and abs(seconds) < 300e-6:
+        assert notice.blocks_pass
+    else:
+        assert level == pytest.approx(whole, abs=0.2)
+        assert not (notice and notice.blocks_pass)
+
+
 def test_steady_signals_are_no_edge_event():
     for samples in (quiet(0.01) + 5, signals.sine(RATE, 0.01, 30), np.linspace(0, 1, 300_000)):
         assert "edge-event" not in warned(scan(samples, **NARROW))

@@ -28,7 +28,10 @@ def edge_events(receiver: Receiver, plan: Plan) -> EdgeEvents:
     for segment in receiver.segments:
         record, widths = segment.record, [sweep.width for sweep in plan.sweeps[segment.tuning]]
         if widths and segment.dwell != "periodic" and record.complete:
-            found[id(record)] = list(timing.event_at_edge(record, min(widths), segment.offset))
+            # A longer record may be measured once, without a look at its ends.
+            mended = receiver.settings.dwell == "auto" and (record.duration or 0.0) < SHORTEST_ONCE
+            events = timing.event_at_edge(record, min(widths), segment.offset, mended)
+            found[id(record)] = list(events)
     return found
 
 

@@ -63,11 +63,15 @@ def settled_time(record: Record, width: float) -> float:
     return max((record.duration or 0.0) - 2 * settling_time(width), 0.0)
 
 
-def event_at_edge(record: Record, width: float, offset: complex) -> Iterator[Notice]:
-    """The filter gives no settled output at the ends, so an event only there would go unseen."""
-    settling = settling_time(width)
-    edge = int(settling * record.capture.sample_rate)
-    if not (edge and mostly_settled(record.duration or 0.0, width)):
+def event_at_edge(record: Record, width: float, offset: complex, mended: bool) -> Iterator[Notice]:
+    """The filter gives no settled output at the ends, so an event only there would go unseen.
+
+    Unless the dwell has `mended` it, a pulse just beyond also loses a part of its response.
+    """
+    rate = record.capture.sample_rate
+    settling = int(settling_time(width) * rate)
+    edge = settling if mended else int(_edge_time(width) * rate)
+    if not (settling and mostly_settled(record.duration or 0.0, width)):
         return
 
     def sizes(start: int, end: int) -> Iterator[Floats]:
@@ -76,7 +80,7 @@ def event_at_edge(record: Record, width: float, offset: complex) -> Iterator[Not
         for at in range(start, end, step):
             block = record.read(at, min(step, end - at))
             extremes = block if record.capture.iq else np.array([block.min(), block.max()])
-            swing = swings(block, slice_length(edge)).max()
+            swing = swings(block, slice_length(settling)).max()
             yield np.array([np.abs(extremes - offset).max(), swing])
 
     at_edges = np.max([*sizes(0, edge), *sizes(len(record) - edge, len(record))], axis=0)
@@ -88,8 +92,13 @@ def event_at_edge(record: Record, width: float, offset: complex) -> Iterator[Not
     yield edge_event(width, measured=False)
 
 
+def _edge_time(width: float) -> float:
+    """A pulse this far from an end loses under 0.2 dB."""
+    return 1.5 * settling_time(width)
+
+
 def edge_event(width: float, *, measured: bool) -> Notice:
-    where = f"An event lies within {format_seconds(settling_time(width))} of one end of the capture"
+    where = f"An event lies within {format_seconds(_edge_time(width))} of one end of the capture"
     done = (
         ". It was measured by joining the ends, as if it came once in every capture. "
         if measured
@@ -143,7 +152,7 @@ def edge_warnings(capture: Capture, width: float) -> list[Notice]:
     if capture.sequential:
         return []
     record = record_of(capture)
-    return list(event_at_edge(record, width, 0 if capture.iq else dc_level(record)))
+    return list(event_at_edge(record, width, 0 if capture.iq else dc_level(record), mended=False))
 
 
 def first_segment_warnings(capture: Capture) -> list[Notice]:
