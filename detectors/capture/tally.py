@@ -48,8 +48,9 @@ class Tally:
         if not self.varied:
             if self.first is None:
                 self.first = block[0]
-            if (block != self.first).any():
-                self.varied = True
+            with np.errstate(invalid="ignore"):  # A damaged file may hold signalling NaNs.
+                if (block != self.first).any():
+                    self.varied = True
         seen = Stretch(start, count or len(block), float(values.min()), float(values.max()))
         self.stretches[start, seen.count] = seen
         return seen
