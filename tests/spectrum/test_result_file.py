@@ -232,3 +232,17 @@ def test_a_file_cut_short_is_refused(tmp_path, kept):
     (tmp_path / "r.h5").write_bytes(VERSION_1.read_bytes()[:kept])
     with pytest.raises(SpectrumError, match=r"empty|cut short"):
         load_spectrum(tmp_path / "r.h5")
+
+
+def test_rows_that_never_reach_the_disk_are_an_error(tmp_path, monkeypatch):
+    def failing(descriptor):
+        raise OSError(errno.EIO, "lost")
+
+    with (
+        pytest.raises(OutputError, match="cannot write"),
+        ResultWriter(tmp_path / "a.h5") as writer,
+    ):
+        monkeypatch.setattr("os.fsync", failing)
+        with writer.storing_rows():
+            pass
+    assert not list(tmp_path.iterdir())

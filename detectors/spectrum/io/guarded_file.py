@@ -1,6 +1,7 @@
 """A file for HDF5 to write through, because HDF5 cannot close a file after a failed write."""
 
 import io
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -47,6 +48,12 @@ class GuardedFile(io.FileIO):
         except OSError as error:
             self.error = error.with_traceback(None)
         return size or 0
+
+    def sync(self) -> None:
+        try:
+            os.fsync(self.fileno())
+        except OSError as error:
+            self.error = self.error or error.with_traceback(None)
 
     def check(self) -> None:
         if self.error is not None:

@@ -101,6 +101,8 @@ class ResultWriter:
         def flush() -> None:
             with self._writing():
                 self._flush()
+                if not self._compress:  # Or `finish` would wait for all these rows to be on disk.
+                    self._disk.sync()
 
         with ThreadPoolExecutor(1) as pool:
             flushed = pool.submit(flush)
