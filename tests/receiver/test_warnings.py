@@ -64,6 +64,18 @@ def test_an_event_at_an_end_cannot_pass(center, at, missed):
     assert "edge-event" not in warned(scan(samples, center=center, periodic=True, **NARROW))
 
 
+@pytest.mark.parametrize("seconds", [5e-3, -5e-3])
+def test_a_pulse_in_the_long_settling_time_of_a_fast_capture(seconds):
+    rate, area = 250e6, 1e-6
+    samples = np.random.default_rng(0).standard_normal(15_000_000, np.float32) * np.float32(1e-3)
+    samples[round(seconds * rate)] += area * rate
+    spectrum = detectors.scan(samples, sample_rate=rate, band="A", **WITHOUT_QP)
+    impulse_bandwidth = 200 * np.sqrt(np.pi / (4 * np.log(2)))  # Of a Gaussian filter.
+    true = 20 * np.log10(np.sqrt(2) * area * impulse_bandwidth / 1e-6)
+    assert spectrum["pk"] == pytest.approx(true, abs=0.2)
+    assert not warned(spectrum)["edge-event"].blocks_pass
+
+
 @pytest.mark.parametrize("dwell", ["once", "repeat", "auto"])
 @pytest.mark.parametrize("seconds", [205e-6, 280e-6, 305e-6, -205e-6, -280e-6, -305e-6])
 def test_a_pulse_at_the_border_is_measured_in_full_or_cannot_pass(dwell, seconds):

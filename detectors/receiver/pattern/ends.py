@@ -19,6 +19,34 @@ _LEAST_WIDTHS = 8
 _INNER_ZONES = 96
 _FAINTEST = 1e-4
 """Of the samples' swing. Below it lie rounding errors and the leakage of the fade."""
+_MOST_SETTLING, _PIECE = 1 << 19, 1 << 20
+"""In samples."""
+
+
+class _Thinned:
+    """A job's record, averaged where a narrow filter takes millions of samples to settle."""
+
+    def __init__(self, job: Job, ranges: Sequence[tuple[float, float]]) -> None:
+        self._record, self.width = job.record, job.sweep.width
+        rate, self.iq = job.record.capture.sample_rate, job.record.capture.iq
+        self.top = max(abs(each) for pair in ranges for each in pair) + _LEAST_WIDTHS * self.width
+        factor = min(settling_time(self.width) * rate / _MOST_SETTLING, rate / (12 * self.top))
+        self._factor = max(int(factor), 1)
+        self.rate = rate / self._factor
+
+    def __len__(self) -> int:
+        return len(self._record) // self._factor
+
+    def read(self, start: int, count: int) -> Block:
+        factor, end = self._factor, start + count
+        if factor == 1:
+            return self._record.read(start, count)
+        weights, step = np.full(factor, 1 / factor, np.float32), max(_PIECE // factor, 1)
+        pieces = (
+            self._record.read(at * factor, min(step, end - at) * factor)
+            for at in range(start, end, step)
+        )
+        return np.concatenate([piece.reshape(-1, factor) @ weights for piece in pieces])
 
 
 @frozen(eq=False)
@@ -58,7 +86,8 @@ def end_events(
 
     `ranges` are in Hz from the capture's zero frequency. `measured` is the peak reading in each.
     """
-    record, rate, width = job.record, job.record.capture.sample_rate, job.sweep.width
+    record = _Thinned(job, ranges)
+    rate, width = record.rate, record.width
     settling, fade = int(settling_time(width) * rate), max(round(fade_time(width) * rate), 1)
     if settling < 4 or len(record) < 4 * settling:
         return
@@ -70,7 +99,7 @@ def end_events(
     zones = [head[:edge], tail[:edge], head[edge:], tail[edge:]]
     # Each spectrum reaches into the next zone, so that its fade hides nothing at the inner side.
     wider = [head[: edge + fade], tail[: edge + fade], head[edge - fade :], tail[edge - fade :]]
-    peaks = _peaks(job, wider, fade, ranges)
+    peaks = _peaks(record, wider, fade, ranges)
     length = slice_length(settling)
     swing = [swings(zone, length) for zone in zones]
     usual = max(swing[2].max(), swing[3].max())
@@ -81,7 +110,7 @@ def end_events(
         if not swinging and np.any(standing & (peaks[end] > measured)):
             # So short a spectrum also takes in a strong neighbour, such as a chirp that passes by.
             # The same then shows further in, where the filter has settled and reads far less.
-            inner = _inner_peaks(job, end, edge + fade, fade, ranges)
+            inner = _inner_peaks(record, end, edge + fade, fade, ranges)
             standing &= (inner < _PROMINENCE * measured) | (peaks[end] > _PROMINENCE * inner)
         if not (swinging or standing.any()):
             continue
@@ -90,31 +119,27 @@ def end_events(
         if at < fade and swinging:
             bare = zones[end][: 2 * fade]
             bare = bare - np.linspace(bare[fade:].mean(), bare[-1], len(bare), dtype=bare.dtype)
-            heights = np.maximum(heights, _peaks(job, [bare], 0, ranges)[0])
+            heights = np.maximum(heights, _peaks(record, [bare], 0, ranges)[0])
         time = (len(record) - at if end else at) / rate
         yield EndEvent(time, heights, at < fade, swinging and abs(at - settling) < 1.5 * fade)
 
 
 def _inner_peaks(
-    job: Job, end: int, length: int, fade: int, ranges: Sequence[tuple[float, float]]
+    record: _Thinned, end: int, length: int, fade: int, ranges: Sequence[tuple[float, float]]
 ) -> Floats:
     """The highest `_peaks` of stretches between the ends. Most lie near the given end."""
-    last = len(job.record) - length
+    last = len(record) - length
     offsets = np.geomspace(length, max(last - length, length), _INNER_ZONES).astype(int)
-    zones = (
-        job.record.read(last - at if end else at, length) for at in np.unique(offsets).tolist()
-    )
+    zones = (record.read(last - at if end else at, length) for at in np.unique(offsets).tolist())
     turned = (zone[::-1].conj() if end else zone for zone in zones)
-    return np.asarray(np.max([_peaks(job, [zone], fade, ranges)[0] for zone in turned], axis=0))
+    return np.asarray(np.max([_peaks(record, [zone], fade, ranges)[0] for zone in turned], axis=0))
 
 
 def _peaks(
-    job: Job, zones: list[Block], fade: int, ranges: Sequence[tuple[float, float]]
+    record: _Thinned, zones: list[Block], fade: int, ranges: Sequence[tuple[float, float]]
 ) -> Floats:
     """For each zone and range, the peak reading of an impulse with the same mean spectrum."""
-    capture, width = job.record.capture, job.sweep.width
-    top = max(abs(each) for pair in ranges for each in pair) + _LEAST_WIDTHS * width
-    factor = max(int(capture.sample_rate / (3 * top)), 1)
+    width, factor = record.width, max(int(record.rate / (3 * record.top)), 1)
     count = max(len(zones[0]) // factor, 1)
     stacked = np.array([zone[: count * factor] for zone in zones])
     if factor > 1:
@@ -126,9 +151,9 @@ def _peaks(
     size = min(
         odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5) if odd <= count
     )
-    step = capture.sample_rate / factor / size
+    step = record.rate / factor / size
     # Without a `norm`, NumPy works in double precision, and takes four times as long.
-    if capture.iq:
+    if record.iq:
         bins = np.fft.fftshift(np.fft.fft(stacked, size, norm="forward"), axes=1)
         power, zero = np.abs(bins) ** 2 / 2, size // 2
     else:
@@ -138,5 +163,5 @@ def _peaks(
         spare = max(_LEAST_WIDTHS * width - (high - low), 0) / 2
         first = min(max(zero + round((low - spare) / step), 0), power.shape[1] - 1)
         means.append(power[:, first : zero + round((high + spare) / step) + 1].mean(axis=1))
-    per_area = IMPULSE_PER_6DB_BANDWIDTH * width * size / capture.sample_rate
+    per_area = IMPULSE_PER_6DB_BANDWIDTH * width * size / record.rate
     return np.asarray(np.sqrt(np.array(means, float).T) * per_area)
