@@ -71,7 +71,7 @@ class Bench:
 
     def passes(self) -> Iterator[Row]:
         for work, duration, rate, band, required, goal in (
-            ("band B, 1 s at 100 MS/s, one thread", 1, 100e6, "B", 3.5, 2),
+            ("band B, 1 s at 100 MS/s, one thread", 1, 100e6, "B", 3.5, 1.5),
             ("bands C and D, 20 ms at 2.5 GS/s, repeated", 0.02, 2.5e9, "CD", 7, 3),
             ("band A, 0.2 s at 1 GS/s", 0.2, 1e9, "A", 3, 1.5),
             ("band B, 0.2 s at 1 GS/s", 0.2, 1e9, "B", 3, 1.5),
