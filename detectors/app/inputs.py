@@ -10,8 +10,8 @@ from pathlib import Path
 
 from detectors.app.folder import Folder
 from detectors.core.errors import InputError
+from detectors.core.files.fingerprint import sha256_of
 from detectors.core.files.stamps import Stamp, file_stamp
-from detectors.receiver.provenance import sha256_of
 
 _LINE = re.compile(r'^# (capture|file) ("(?:[^"\\\n]|\\.)*") ([0-9]{1,19}) (\w{64})\r?$', re.M)
 _PIECE = 1 << 20

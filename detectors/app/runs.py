@@ -24,8 +24,9 @@ from detectors.compliance.verdict.emissions import decibels
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core import options
 from detectors.core.errors import InputError
+from detectors.core.files.fingerprint import sha256_of
 from detectors.core.files.stamps import file_stamp
-from detectors.receiver.provenance import sample_file, sha256_of
+from detectors.receiver.provenance import sample_file
 from detectors.report.content.verdict_words import capture_names, narrowing, shown_outcome
 from detectors.spectrum.details import Details
 from detectors.spectrum.io.result_file import change_details, read_result

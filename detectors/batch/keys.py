@@ -10,7 +10,7 @@ import numpy as np
 
 from detectors import version
 from detectors.bench.setup import Setup
-from detectors.receiver.provenance import sha256_of
+from detectors.core.files.fingerprint import sha256_of
 from detectors.receiver.ranges import wanted_pieces
 from detectors.receiver.settings import DEFAULT_DETECTORS
 

@@ -14,10 +14,10 @@ from detectors.capture.formats.arrays.hdf5 import is_result_file
 from detectors.capture.opening import as_capture, read_head
 from detectors.compliance.verdict.verdict import Verdict
 from detectors.core.errors import CaptureError, SpectrumError
+from detectors.core.files.fingerprint import sha256_of
 from detectors.core.files.paths import shown
 from detectors.core.notices import Notice, unique
 from detectors.core.ranges import Ranges, intersect
-from detectors.receiver.provenance import sha256_of
 from detectors.spectrum.spectrum import Spectrum
 from detectors.text.decoding import looks_like_text
 

@@ -1,6 +1,5 @@
 """Where readings came from."""
 
-import hashlib
 import math
 import zlib
 from pathlib import Path
@@ -10,11 +9,6 @@ from detectors.receiver.levels import to_db
 from detectors.spectrum.spectrum import Source
 
 _PROBES, _PROBE_SAMPLES = 9, 256
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def sample_file(capture: Capture) -> Path | None:

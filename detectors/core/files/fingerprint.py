@@ -1,4 +1,4 @@
-"""A file's SHA-256, found beside other work."""
+"""A file's SHA-256, found at once or beside other work."""
 
 import hashlib
 import threading
@@ -7,6 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from detectors.core.files.stamps import file_stamp
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 class Fingerprint:
